@@ -1,0 +1,3 @@
+"""Reliability mathematics: numbers in, numbers out."""
+
+__all__: list[str] = []

@@ -1,0 +1,1 @@
+"""The `safemon` command: one module for each subcommand."""

@@ -1,0 +1,66 @@
+"""Builds the command line, and turns errors into messages and exit statuses."""
+
+import os
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from analysis.errors import InputError
+from monitor.cli.output import EXIT_BAD_INPUT, print_error
+
+# Each name is a module in this package with a function `command`.
+COMMANDS = {
+    "Start here": ("demo", "init"),
+    "Design time": ("derive", "analyze", "model", "schema"),
+    "Evidence in": ("serve", "import", "rig"),
+    "Verdict out": ("status", "report", "review", "rejected"),
+    "Care of the data": ("retract", "export", "backup", "verify"),
+}
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print("safemon", version("safety-contract-monitor"))
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Check the failure rates behind a safety case against what the fleet really does.
+
+    Example: safemon demo
+    """
+
+
+def build_app(only: str | None = None) -> typer.Typer:
+    """The whole command line, or just the subcommand `only`, which starts sooner."""
+    app = typer.Typer(name="safemon", no_args_is_help=True, pretty_exceptions_enable=False)
+    app.callback()(_root)
+    wanted = [(panel, name) for panel, names in COMMANDS.items() for name in names]
+    for panel, name in [entry for entry in wanted if entry[1] == only] or wanted:
+        module = "monitor.cli." + ("import_" if name == "import" else name)
+        if find_spec(module):
+            app.command(name, rich_help_panel=panel)(import_module(module).command)
+    return app
+
+
+def main() -> None:
+    try:
+        build_app(sys.argv[1] if len(sys.argv) > 1 else None)()
+    except BrokenPipeError:
+        # The reader went away (`| head`); keep the interpreter from complaining as it flushes.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except InputError as error:
+        print_error(str(error))
+        sys.exit(EXIT_BAD_INPUT)
+    except OSError as error:
+        print_error(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+        sys.exit(EXIT_BAD_INPUT)

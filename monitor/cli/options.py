@@ -1,0 +1,22 @@
+"""Arguments and options that several commands take."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+ProjectArgument = Annotated[Path, typer.Argument(metavar="PROJECT", help="The project file.")]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON in place of text.")]
+DbOption = Annotated[
+    str | None,
+    typer.Option(
+        "--db",
+        envvar="SAFEMON_DB",
+        metavar="PATH|URL",
+        help="A SQLite file or a postgresql:// URL. Default: safemon.db beside the project.",
+    ),
+]
+
+
+def store_location(project: Path, db: str | None) -> str:
+    return db or str(project.parent / "safemon.db")

@@ -1,0 +1,35 @@
+"""The installed command, and the files that tests give it."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+EXAMPLES = ROOT / "examples"
+AGV = EXAMPLES / "agv" / "project.yaml"
+SAFEMON = str(Path(sys.executable).with_name("safemon"))
+
+
+def safemon(*arguments, expect=0, **options):
+    """Runs the command as a user would, and checks its exit status and that it shows no traceback."""
+    done = subprocess.run(
+        [SAFEMON, *map(str, arguments)], capture_output=True, text=True, timeout=300, check=False, **options
+    )
+    assert "Traceback" not in done.stderr, done.stderr
+    assert expect is None or done.returncode == expect, (done.returncode, done.stdout, done.stderr)
+    return done
+
+
+def safemon_json(*arguments, expect=0, **options):
+    return json.loads(safemon(*arguments, "--json", expect=expect, **options).stdout)
+
+
+def reference_data(relative):
+    """A path in the third-party data sets, which may not be shipped; skips the test where they are absent."""
+    path = ROOT.parent / "shared" / "data" / relative
+    if not path.exists():
+        pytest.skip(f"the third-party data set {relative} is not beside this checkout")
+    return path
