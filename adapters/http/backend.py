@@ -1,0 +1,27 @@
+"""What the HTTP routes need from the daemon."""
+
+from collections.abc import Callable
+from typing import Protocol, TypeVar
+
+from adapters.assessment import Assessment
+from adapters.intake_health import IntakeHealth
+from adapters.store.store import Store
+from contracts.records import Outcome
+
+T = TypeVar("T")
+
+
+class Backend(Protocol):
+    def assessment(self) -> Assessment:
+        """The current verdict, at no cost."""
+
+    def intake(self) -> IntakeHealth: ...
+
+    async def submit(self, payload: bytes) -> Outcome:
+        """Stores a request's events and rejects; returns once they are durable and in the verdict."""
+
+    async def read(self, work: Callable[[Store], T]) -> T:
+        """Runs `work` off the event loop, on a connection that does not hold up intake."""
+
+    async def write(self, work: Callable[[Store], T]) -> T:
+        """Runs `work` off the event loop, and returns once the verdict shows what it wrote."""

@@ -1,0 +1,1 @@
+"""Statistics of failures counted over operating hours."""

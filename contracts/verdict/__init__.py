@@ -1,0 +1,1 @@
+"""From the design and the evidence to the verdict."""
