@@ -1,0 +1,1 @@
+"""Fault trees: their structure, the laws of their events, and exact quantification on decision diagrams."""
