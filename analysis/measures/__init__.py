@@ -1,0 +1,1 @@
+"""The value of a hazard under each measure, and the rates at which it reaches its limit."""

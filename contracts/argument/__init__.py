@@ -1,0 +1,1 @@
+"""The safety argument in Goal Structuring Notation, and how contracts bear on it."""

@@ -1,0 +1,172 @@
+"""The project file as a whole, with its hazards, components, diagnostics and sources."""
+
+from datetime import UTC, date, datetime
+from fnmatch import fnmatchcase
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from analysis.measures.sil import Measure, sil_limit
+from analysis.units import Number, Rate
+from contracts.project.fields import (
+    LOWER_CASE,
+    MAY_BE_BLANK,
+    UPPER_CASE,
+    Id,
+    Listed,
+    Name,
+    Section,
+    Span,
+    Whole,
+)
+from contracts.project.mqtt import Mqtt
+from contracts.project.tree import TreeSection
+
+_Positive = Annotated[Number, Field(gt=0)]
+
+
+class Hazard(Section):
+    """A top event, and how unlikely it must be."""
+
+    top: Name
+    """The gate, or the single event, that stands for the hazard."""
+    measure: Annotated[Measure, LOWER_CASE]
+    interval: Span
+    """The proof-test interval; under `unreliability`, the mission time."""
+    limit: Rate | None = None
+    """The value that must not be reached: a probability, or under `pfh` a rate."""
+    sil: Annotated[Whole, Field(ge=1, le=4)] | None = None
+    """A safety integrity level, in place of `limit`."""
+    method: Annotated[Literal["exact", "rare_event"], LOWER_CASE] = "exact"
+    """`rare_event` sums the minimal cut sets."""
+    detected: Annotated[Literal["counts", "trips"], LOWER_CASE] = "counts"
+    """`trips`: a detected failure brings about a safe state, so it does not add to `pfh`."""
+    argument: Listed[Name] = ()
+    """The argument's nodes or assurance claim points that carry the top-event contract."""
+    label: str = ""
+
+    @model_validator(mode="after")
+    def _has_one_limit(self) -> Self:
+        if self.measure == "unreliability" and self.sil is not None:
+            raise ValueError("`unreliability` has no SIL bands: give a `limit`")
+        if (self.limit is None) == (self.sil is None):
+            raise ValueError("a hazard needs exactly one of `limit` and `sil`")
+        if self.target <= 0:
+            raise ValueError("`limit` must be above zero")
+        if self.measure != "pfh" and self.target > 1:
+            raise ValueError(f"under `{self.measure}` the `limit` is a probability, so at most 1")
+        return self
+
+    @property
+    def target(self) -> float:
+        """The limit in force, whether written out or as a SIL."""
+        return sil_limit(self.measure, self.sil) if self.sil else self.limit or 0.0
+
+
+class Component(Section):
+    """A kind of part that is monitored."""
+
+    events: Listed[Name]
+    """The basic events that share its rate."""
+    per_asset: _Positive | None = None
+    """How many each asset holds. Without it, the component gets the hours reported with its own name."""
+    assets: Listed[Name] = ("*",)
+    """Name patterns of the assets that hold it."""
+    modes: Listed[Annotated[Literal["DD", "DU"], UPPER_CASE]] = ("DD", "DU")
+    """The failures that count: [DD, DU] or [DU]."""
+    stale_after: Span | None = None
+    """How long it may go without field hours. Default: 7 days, once hours have arrived live."""
+    since: date | None = None
+    """The UTC day on which its evidence starts afresh, after a redesign."""
+    exposure: Annotated[Literal["all", "proof_tested"], LOWER_CASE] = "all"
+    """`proof_tested`: only hours that a proof test has looked at can verify it."""
+    common_cause_window: Span = 24.0
+    """Failures of two units on one asset within this time suggest a common cause."""
+    argument: Listed[Name] = ()
+    """The argument's nodes or assurance claim points that carry its contracts."""
+    label: str = ""
+
+    @field_validator("events", "assets")
+    @classmethod
+    def _names_something(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+        if not names:
+            raise ValueError("needs at least one name")
+        return names
+
+    @field_validator("modes")
+    @classmethod
+    def _counts_undetected(cls, modes: tuple[str, ...]) -> tuple[str, ...]:
+        if "DU" not in modes:
+            raise ValueError("must be [DD, DU] or [DU]")
+        return tuple(sorted(modes))
+
+    @field_validator("since", mode="before")
+    @classmethod
+    def _is_a_day(cls, value: object) -> object:
+        if value is None:
+            return None
+        try:
+            moment = datetime.fromisoformat(str(value).strip())
+        except ValueError:
+            raise ValueError(f"{str(value)!r} is not a date such as 2026-03-01") from None
+        return (moment.astimezone(UTC) if moment.tzinfo else moment).date()
+
+    def covers(self, asset: str) -> bool:
+        return _matches(asset, self.assets)
+
+
+class Diagnostic(Section):
+    """The failure that a device's own code stands for."""
+
+    component: Name
+    mode: Annotated[Literal["DD", "DU", "SD", "SU"], UPPER_CASE]
+
+
+class Source(Section):
+    """Where evidence comes from: the field, or a rig."""
+
+    acceleration: _Positive = 1.0
+    """The field hours that one hour here is worth."""
+
+
+class Project(Section):
+    """A safemon project: a fault tree, its hazards, and the components whose rates are monitored."""
+
+    version: Literal[1]
+    name: Name
+    confidence: Annotated[Number, Field(gt=0, lt=1)] = 0.9
+    """The level at which a contract counts as verified."""
+    fault_tree: TreeSection
+    hazards: Annotated[dict[Id, Hazard], Field(min_length=1)]
+    components: Annotated[dict[Id, Component], MAY_BE_BLANK] = {}
+    unmonitored: Listed[Name] = ()
+    """Name patterns of components whose events are expected and not counted."""
+    diagnostics: Annotated[dict[Name, Diagnostic | Literal["ignore"]], MAY_BE_BLANK] = {}
+    """What each device code means. A code may be a pattern; an exact one wins."""
+    sources: Annotated[dict[Name, Annotated[Source, MAY_BE_BLANK]], MAY_BE_BLANK] = Field(
+        {}, validate_default=True
+    )
+    """Sources of evidence beside `field`."""
+    argument: Listed[Name] = ()
+    """GSN files in gsn2x YAML. Without one, an argument is generated."""
+    mqtt: Annotated[Mqtt, MAY_BE_BLANK] = Mqtt()
+
+    @field_validator("sources")
+    @classmethod
+    def _field_is_declared(cls, sources: dict[str, Source]) -> dict[str, Source]:
+        return {"field": Source(), **sources}
+
+    def diagnose(self, code: str) -> Diagnostic | Literal["ignore"] | None:
+        """What a device's code means: its own entry, else that of the first pattern that fits, else None."""
+        if code in self.diagnostics:
+            return self.diagnostics[code]
+        return next(
+            (entry for pattern, entry in self.diagnostics.items() if fnmatchcase(code, pattern)), None
+        )
+
+    def is_unmonitored(self, component: str) -> bool:
+        return component not in self.components and _matches(component, self.unmonitored)
+
+
+def _matches(name: str, patterns: tuple[str, ...]) -> bool:
+    return name in patterns or any(fnmatchcase(name, pattern) for pattern in patterns)
