@@ -1,0 +1,39 @@
+"""Model files: YAML whose `model` names the kind and whose other keys are its inputs."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from adapters.formats.yaml_document import load_yaml
+from analysis.errors import InputError
+from analysis.models.registry import KINDS, find_kind
+from analysis.models.result import Progress, Result
+
+
+@dataclass(frozen=True)
+class ModelEvent:
+    """What a basic event may take from a model; at least one of `rate` and `probability` is set."""
+
+    kind: str
+    rate: float | None
+    probability: float | None
+    warnings: tuple[str, ...] = ()
+
+
+def compute_model(path: Path, progress: Progress = lambda done, total: None) -> tuple[str, Result]:
+    """The name of the file's kind, and its result."""
+    document = load_yaml(path)
+    with document.locating():
+        if not isinstance(document.data, dict):
+            raise InputError("a model file holds keys and values, starting with `model: KIND`")
+        name = document.data.get("model")
+        kind = find_kind(name)
+        return name, kind.compute(document.validate(kind.input_type()), progress)
+
+
+def model_event(path: Path) -> ModelEvent:
+    name, result = compute_model(path)
+    if result.rate is None and result.probability is None:
+        raise InputError(
+            f"this {name} model cannot stand for a basic event: {KINDS[name].no_event}", place=str(path)
+        )
+    return ModelEvent(name, result.rate, result.probability, tuple(result.warnings))

@@ -1,0 +1,66 @@
+"""What every kind of model returns, in a form that a terminal, JSON and a plot can all show."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+Value = float | str | Sequence[str] | None
+Row = Mapping[str, Value]
+# Told how much of a long computation is done, and how much there is in all.
+Progress = Callable[[float, float | None], None]
+
+
+@dataclass(frozen=True)
+class Figure:
+    """One result: its JSON key, its name for people, and its value."""
+
+    key: str
+    label: str
+    value: Value
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows that share their keys; the keys are also the column headings."""
+
+    key: str
+    title: str
+    rows: Sequence[Row]
+
+
+@dataclass(frozen=True)
+class Series:
+    name: str
+    x: Iterable[float]
+    y: Iterable[float]
+    joined: bool = True
+
+
+@dataclass(frozen=True)
+class Plot:
+    title: str
+    x_label: str
+    y_label: str
+    series: Sequence[Series]
+    log_y: bool = False
+
+
+@dataclass(frozen=True)
+class Result:
+    """`rate` (per hour) and `probability` are what a basic event may take. `plot` is worked out on demand."""
+
+    figures: Sequence[Figure] = ()
+    tables: Sequence[Table] = ()
+    rate: float | None = None
+    probability: float | None = None
+    warnings: Sequence[str] = ()
+    plot: Callable[[], Plot] | None = None
+
+    def document(self) -> dict[str, object]:
+        """The result as plain values, for JSON."""
+        event = {"rate": self.rate, "probability": self.probability}
+        return {
+            **{key: value for key, value in event.items() if value is not None},
+            **{figure.key: figure.value for figure in self.figures},
+            **{table.key: list(table.rows) for table in self.tables},
+            "warnings": list(self.warnings),
+        }
