@@ -30,7 +30,8 @@ _MULTIPLES = {"thousand": 1e3, "million": 1e6, "billion": 1e9}
 _LONGEST_TEXT = 100
 
 _QUANTITY = re.compile(
-    r"(?P<sign>[+-]?)(?P<digits>[.,]?\d(?:\d|[.,'_]\d| \d{3}(?!\d))*\.?)(?:e(?P<exponent>[+-]?\d+))? ?(?P<unit>.*)",
+    r"(?P<sign>[+-]?)(?P<digits>[.,]?\d(?:\d|[.,'_]\d| \d{3}(?!\d))*\.?)"
+    r"(?:e(?P<exponent>[+-]?\d+))? ?(?P<unit>.*)",
     re.ASCII,
 )
 _SUPERSCRIPT = re.compile("[⁺⁻⁰¹²³⁴-⁹]+")

@@ -24,23 +24,25 @@ _EXPECTED = {
 }
 _BOUNDS = {"gt": "more than", "ge": "at least", "lt": "less than", "le": "at most"}
 _MOST_CHOICES_LISTED = 16
+_MOST_ERRORS = 5
 
 
 def plain_errors(error: ValidationError, model: type[BaseModel], data: object) -> list[InputError]:
-    """One error for each value at fault. Unknown keys come first, as a misspelt key is also a missing one."""
-    by_keys: dict[KeyPath, InputError] = {}
+    """The first few values at fault. Unknown keys come first, as a misspelt key is also a missing one."""
     details = error.errors(include_url=False)
-    # Of a union's complaints, "not of my type" says the least.
-    for detail in sorted(
-        details, key=lambda d: (d["type"] != "extra_forbidden", d["type"].endswith("_type"))
-    ):
-        found = _plain_error(detail, model, keys_of(detail, data))
-        depth = len(found.at)
-        if not any(keys[:depth] == found.at for keys in by_keys):
-            by_keys[found.at] = found
-        if len(by_keys) > _MOST_CHOICES_LISTED:
-            break
+    located = [(detail, keys_of(detail, data)) for detail in details]
+    by_keys: dict[KeyPath, InputError] = {}
+    enclosing = {keys[:depth] for _, keys in located for depth in range(len(keys))}
+    for detail, keys in sorted(located, key=lambda entry: _rank(entry[0])):
+        # Each member of a union complains; only the one that got furthest has something to say.
+        if keys not in by_keys and keys not in enclosing and len(by_keys) < _MOST_ERRORS:
+            by_keys[keys] = _plain_error(detail, model, keys)
     return list(by_keys.values())
+
+
+def _rank(detail: ErrorDetails) -> tuple[bool, bool]:
+    kind = detail["type"]
+    return kind != "extra_forbidden", kind == "literal_error" or kind.endswith("_type")
 
 
 def keys_of(detail: ErrorDetails, data: Any) -> KeyPath:

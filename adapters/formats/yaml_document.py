@@ -14,8 +14,6 @@ from analysis.errors import InputError, KeyPath
 
 MAX_YAML_BYTES = 4 * 2**20
 
-_MOST_ERRORS_SHOWN = 5
-
 Model = TypeVar("Model", bound=BaseModel)
 
 
@@ -85,7 +83,7 @@ class YamlDocument:
         """The first error, with the next few on lines of their own so that one run shows them all."""
         first, *others = [
             InputError(error.cause, at=at + error.at, place=error.place or self.place(at + error.at))
-            for error in errors[:_MOST_ERRORS_SHOWN]
+            for error in errors
         ]
         return InputError("\n".join([first.cause, *map(str, others)]), at=first.at, place=first.place)
 
