@@ -1,0 +1,1 @@
+"""The daemon: intake, the live verdict and the HTTP server, wired together on one event loop."""
