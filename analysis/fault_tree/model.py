@@ -33,7 +33,9 @@ class Model:
     def laws_at(self, rates: Mapping[str, float]) -> dict[str, Law]:
         """The laws that change when the named events get other rates."""
         changed = {
-            name: self.laws[name].with_rate(rate) for name, rate in rates.items() if name not in self._group_of
+            name: self.laws[name].with_rate(rate)
+            for name, rate in rates.items()
+            if name not in self._group_of
         }
         for group in self.groups:
             changed |= group.laws_at(rates)

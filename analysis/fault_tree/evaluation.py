@@ -1,0 +1,28 @@
+"""What the exact method and the rare-event sum have in common."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from numpy.typing import ArrayLike
+
+from analysis.fault_tree.laws import Floats
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """P(top), 1 − P(top), and the derivative of P(top) by each event's probability."""
+
+    probability: Floats
+    complement: Floats
+    birnbaum: Floats
+
+
+class Quantifier(Protocol):
+    """A top event as a function of `q[event]`, or of `q[event, case]` for many cases at once."""
+
+    @property
+    def events(self) -> tuple[str, ...]: ...
+
+    def probability(self, q: ArrayLike) -> Floats: ...
+
+    def evaluate(self, q: ArrayLike) -> Evaluation: ...
