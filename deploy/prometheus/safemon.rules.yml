@@ -1,0 +1,233 @@
+# Severity: critical pages someone, warning needs an engineer within a working day, info is for the record.
+groups:
+  # `max without (instance)` gives one alert however many daemons share the store.
+  - name: safemon-contracts
+    rules:
+      - alert: SafemonBreachConfirmed
+        expr: max without (instance, flag) (safemon_contract_flag{flag="confirmed"}) == 1
+        labels: {severity: critical}
+        annotations:
+          summary: Contract {{ $labels.hazard }}{{ with $labels.component }}/{{ . }}{{ end }} is broken beyond chance
+          description: The failures are too many for a rate within the limit. Decide now whether the fleet may go on.
+          runbook: docs/runbook.md#safemonbreachconfirmed
+
+      - alert: SafemonContractBroken
+        expr: max without (instance, status) (safemon_contract_status{status="broken"}) == 1
+        labels: {severity: warning}
+        annotations:
+          summary: Contract {{ $labels.hazard }}{{ with $labels.component }}/{{ . }}{{ end }} is broken
+          description: The observed value has reached its limit, which may still be chance. Check the failures behind it.
+          runbook: docs/runbook.md#safemoncontractbroken
+
+      - alert: SafemonReviewOpen
+        expr: max without (instance, flag) (safemon_contract_flag{flag="review_open"}) == 1
+        labels: {severity: warning}
+        annotations:
+          summary: Contract {{ $labels.hazard }}{{ with $labels.component }}/{{ . }}{{ end }} has an open review
+          description: It was seen broken and nobody has signed it off. Investigate, then close the review.
+          runbook: docs/runbook.md#safemonreviewopen
+
+      - alert: SafemonDiverged
+        expr: max without (instance, flag) (safemon_contract_flag{flag="diverged"}) == 1
+        labels: {severity: info}
+        annotations:
+          summary: Contract {{ $labels.hazard }}{{ with $labels.component }}/{{ . }}{{ end }} runs above its design rate
+          description: The handbook figure looks too low. Revisit it at the next design review.
+          runbook: docs/runbook.md#safemondiverged
+
+      - alert: SafemonCommonCause
+        expr: max without (instance, flag) (safemon_contract_flag{flag="common_cause"}) == 1
+        labels: {severity: warning}
+        annotations:
+          summary: Redundant units of {{ $labels.hazard }}{{ with $labels.component }}/{{ . }}{{ end }} failed together
+          description: Two units on one asset failed within the window. Look for a shared cause.
+          runbook: docs/runbook.md#safemoncommoncause
+
+      - alert: SafemonBadActor
+        expr: max without (instance, flag) (safemon_contract_flag{flag="bad_actor"}) == 1
+        labels: {severity: warning}
+        annotations:
+          summary: One asset fails too often for {{ $labels.hazard }}{{ with $labels.component }}/{{ . }}{{ end }}
+          description: It has more failures than its share of the hours explains. Inspect that asset.
+          runbook: docs/runbook.md#safemonbadactor
+
+      - alert: SafemonNoData
+        expr: max without (instance, status) (safemon_contract_status{status="no_data",component!=""}) == 1
+        for: 1d
+        labels: {severity: info}
+        annotations:
+          summary: Contract {{ $labels.hazard }}{{ with $labels.component }}/{{ . }}{{ end }} has no evidence
+          description: No hours and no failures have been counted for a day. Check that its assets report.
+          runbook: docs/runbook.md#safemonnodata
+
+  # Each of these withholds `verified`.
+  - name: safemon-doubts
+    rules:
+      - alert: SafemonRising
+        expr: max without (instance, flag) (safemon_contract_flag{flag="rising"}) == 1
+        labels: {severity: warning}
+        annotations:
+          summary: The failure rate of {{ $labels.hazard }}{{ with $labels.component }}/{{ . }}{{ end }} is rising
+          description: Recent failures exceed the limit, though a good past may hide it. Look for wear-out or a recent change.
+          runbook: docs/runbook.md#safemonrising
+
+      - alert: SafemonStale
+        expr: max without (instance, flag) (safemon_contract_flag{flag="stale"}) == 1
+        labels: {severity: warning}
+        annotations:
+          summary: No hours arrive for {{ $labels.hazard }}{{ with $labels.component }}/{{ . }}{{ end }}
+          description: The fleet is silent, so failures may be going unreported too. Check the devices and the network.
+          runbook: docs/runbook.md#safemonstale
+
+      - alert: SafemonUncounted
+        expr: max without (instance, flag, hazard, component) (safemon_contract_flag{flag="uncounted"}) == 1
+        labels: {severity: warning}
+        annotations:
+          summary: A reported failure is not being counted
+          description: It is unmatched or was rejected. Match it in the project, or retract it.
+          runbook: docs/runbook.md#safemonuncounted
+
+      - alert: SafemonConflict
+        expr: max without (instance, flag) (safemon_contract_flag{flag="conflict"}) == 1
+        labels: {severity: warning}
+        annotations:
+          summary: Events of {{ $labels.hazard }}{{ with $labels.component }}/{{ . }}{{ end }} share an id but differ
+          description: All of them are counted. Retract the wrong one.
+          runbook: docs/runbook.md#safemonconflict
+
+      - alert: SafemonHoursImplausible
+        expr: max without (instance, flag) (safemon_contract_flag{flag="hours_implausible"}) == 1
+        labels: {severity: warning}
+        annotations:
+          summary: An asset claims impossible hours for {{ $labels.hazard }}{{ with $labels.component }}/{{ . }}{{ end }}
+          description: It reports more hours than have passed. Mend the sender and retract those hours.
+          runbook: docs/runbook.md#safemonhoursimplausible
+
+      - alert: SafemonTestOverdue
+        expr: max without (instance, flag) (safemon_contract_flag{flag="test_overdue"}) == 1
+        labels: {severity: warning}
+        annotations:
+          summary: A proof test is overdue for {{ $labels.hazard }}{{ with $labels.component }}/{{ . }}{{ end }}
+          description: An asset has run past its test interval. Test it, or import the missing record.
+          runbook: docs/runbook.md#safemontestoverdue
+
+      - alert: SafemonCoverageLow
+        expr: max without (instance, flag) (safemon_contract_flag{flag="coverage_low"}) == 1
+        labels: {severity: warning}
+        annotations:
+          summary: Diagnostic coverage of {{ $labels.hazard }}{{ with $labels.component }}/{{ . }}{{ end }} is lower than assumed
+          description: Diagnostics miss more dangerous faults than the design allows. Improve them or test more often.
+          runbook: docs/runbook.md#safemoncoveragelow
+
+  # A counter may rise before the first scrape, where `increase` cannot see it; the `or` catches that.
+  - name: safemon-intake
+    rules:
+      - alert: SafemonDaemonAbsent
+        expr: up{job="safemon"} == 0 or absent(up{job="safemon"})
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: The safemon daemon does not answer
+          description: No contract alert can fire while it is away. Read its log and start it.
+          runbook: docs/runbook.md#safemondaemonabsent
+
+      - alert: SafemonBrokerLost
+        expr: safemon_mqtt_connected == 0
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} has lost its MQTT broker"
+          description: No events arrive. Check the broker, the network and the credentials.
+          runbook: docs/runbook.md#safemonbrokerlost
+
+      - alert: SafemonStoreNotWritable
+        expr: safemon_store_writable == 0
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} cannot write to its store"
+          description: Intake waits and the broker's queue fills. Check the disk and the database.
+          runbook: docs/runbook.md#safemonstorenotwritable
+
+      - alert: SafemonVerdictOld
+        expr: time() - safemon_verdict_timestamp_seconds > 900
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: The verdict of {{ $labels.instance }} is over 15 minutes old
+          description: The metrics no longer follow the evidence. Read the daemon's log.
+          runbook: docs/runbook.md#safemonverdictold
+
+      - alert: SafemonUnmatchedEvents
+        expr: max without (instance) (safemon_unmatched_events) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "Stored events that match nothing in the project: {{ $value }}"
+          description: They name an unknown component, code or source. List them with `safemon rejected`.
+          runbook: docs/runbook.md#safemonunmatchedevents
+
+      - alert: SafemonRejectedEvents
+        expr: max without (instance) (safemon_rejected_events) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "Messages rejected as malformed: {{ $value }}"
+          description: List them with `safemon rejected`, mend the sender, then retract them.
+          runbook: docs/runbook.md#safemonrejectedevents
+
+      - alert: SafemonSessionLost
+        expr: >-
+          increase(safemon_mqtt_sessions_lost_total[1h]) > 0
+          or (safemon_mqtt_sessions_lost_total > 0 unless safemon_mqtt_sessions_lost_total offset 1h)
+        labels: {severity: warning}
+        annotations:
+          summary: The broker had forgotten {{ $labels.instance }}
+          description: Events published while it was away are gone. Have the devices send them again.
+          runbook: docs/runbook.md#safemonsessionlost
+
+      - alert: SafemonClientIdConflict
+        expr: >-
+          increase(safemon_mqtt_client_id_conflicts_total[1h]) > 0
+          or (safemon_mqtt_client_id_conflicts_total > 0 unless safemon_mqtt_client_id_conflicts_total offset 1h)
+        labels: {severity: warning}
+        annotations:
+          summary: Another client uses the MQTT client id of {{ $labels.instance }}
+          description: The two evict each other. Give each its own --client-id.
+          runbook: docs/runbook.md#safemonclientidconflict
+
+      - alert: SafemonSequenceGaps
+        expr: >-
+          increase(safemon_sequence_gaps_total[1h]) > 0
+          or (safemon_sequence_gaps_total > 0 unless safemon_sequence_gaps_total offset 1h)
+        labels: {severity: info}
+        annotations:
+          summary: Messages went missing on their way to {{ $labels.instance }}
+          description: An asset's seq or headerId skipped numbers. The daemon's log names it.
+          runbook: docs/runbook.md#safemonsequencegaps
+
+      - alert: SafemonBrokerRestarted
+        expr: >-
+          increase(safemon_broker_restarts_total[1h]) > 0
+          or (safemon_broker_restarts_total > 0 unless safemon_broker_restarts_total offset 1h)
+        labels: {severity: warning}
+        annotations:
+          summary: The embedded broker of {{ $labels.instance }} died and was restarted
+          description: Check memory, disk space and the daemon's log.
+          runbook: docs/runbook.md#safemonbrokerrestarted
+
+      - alert: SafemonPublishDenied
+        expr: >-
+          increase(safemon_broker_denied_publishes_total[1h]) > 0
+          or (safemon_broker_denied_publishes_total > 0 unless safemon_broker_denied_publishes_total offset 1h)
+        labels: {severity: warning}
+        annotations:
+          summary: The embedded broker of {{ $labels.instance }} dropped a forbidden message
+          description: A device published outside its own topic and was not told. Mend it and have it send again.
+          runbook: docs/runbook.md#safemonpublishdenied
+
+      - alert: SafemonReloadFailed
+        expr: safemon_project_reload_failed == 1
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} refused the changed project"
+          description: The older project is still in force. Mend the file and reload.
+          runbook: docs/runbook.md#safemonreloadfailed

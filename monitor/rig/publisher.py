@@ -1,0 +1,115 @@
+"""Sends events to a broker at QoS 1, in order, and again if the connection drops before they are confirmed."""
+
+import asyncio
+import json
+import logging
+import re
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import islice
+
+import aiomqtt
+
+from adapters.mqtt.access import BrokerAccess
+from analysis.errors import InputError
+
+DEFAULT_TOPIC = "safemon/{asset}/events"
+
+Due = tuple[float, Mapping[str, object]]
+"""An event, after the seconds from the start at which it is to be sent."""
+
+_WINDOW = 200
+_TIMEOUT_SECONDS = 30
+_PATIENCE_SECONDS = 60
+# The event names its asset, so the topic need only be one that every broker takes.
+_UNFIT_FOR_A_TOPIC_LEVEL = re.compile(r"[/+#*>\s\x00-\x1f\x7f-\x9f]")
+
+_log = logging.getLogger(__name__)
+
+
+def check_topic(template: str) -> None:
+    if not template or len(template) > 1000 or re.search(r"[+#{}\x00]", template.replace("{asset}", "")):
+        raise InputError(f"--topic: expected a topic with no wildcard, such as {DEFAULT_TOPIC}")
+
+
+async def publish(
+    events: Iterable[Due],
+    broker: BrokerAccess,
+    *,
+    topic: str = DEFAULT_TOPIC,
+    on_sent: Callable[[Mapping[str, object]], None] = lambda event: None,
+) -> None:
+    """Returns when the broker has confirmed every event. `on_sent` is called once for each."""
+    await _Publisher(iter(events), broker, topic, on_sent).run()
+
+
+class _Publisher:
+    def __init__(
+        self,
+        events: Iterator[Due],
+        broker: BrokerAccess,
+        topic: str,
+        on_sent: Callable[[Mapping[str, object]], None],
+    ) -> None:
+        self._events = events
+        self._broker = broker
+        self._topic = topic
+        self._on_sent = on_sent
+        self._unconfirmed: deque[Due] = deque()
+        self._started: float | None = None
+        self._confirmed_at = 0.0
+
+    async def run(self) -> None:
+        while True:
+            try:
+                async with self._client() as client:
+                    await self._send_all(client)
+                    return
+            except aiomqtt.MqttError as error:
+                if self._started is None:
+                    cause = f"cannot connect: {error}. Is `safemon serve`, or another broker, running there?"
+                    raise InputError(cause, place=self._broker.url) from None
+                if time.monotonic() - max(self._confirmed_at, self._next_due()) > _PATIENCE_SECONDS:
+                    cause = f"the broker is gone ({error}); run the rig again, as repeats count once"
+                    raise InputError(cause, place=self._broker.url) from None
+                _log.warning("%s: %s; trying again", self._broker.url, error)
+                await asyncio.sleep(2)
+
+    def _client(self) -> aiomqtt.Client:
+        broker = self._broker
+        client = aiomqtt.Client(
+            broker.host,
+            broker.port,
+            username=broker.username,
+            password=broker.password,
+            tls_context=broker.tls,
+            transport=broker.transport,
+            websocket_path=broker.path,
+            timeout=_TIMEOUT_SECONDS,
+            max_inflight_messages=_WINDOW,
+        )
+        client.pending_calls_threshold = _WINDOW
+        return client
+
+    def _next_due(self) -> float:
+        return (self._started or 0) + (self._unconfirmed[0][0] if self._unconfirmed else 0)
+
+    async def _send_all(self, client: aiomqtt.Client) -> None:
+        if self._started is None:
+            self._started = self._confirmed_at = time.monotonic()
+        while True:
+            self._unconfirmed.extend(islice(self._events, _WINDOW - len(self._unconfirmed)))
+            if not self._unconfirmed:
+                return
+            await asyncio.sleep(self._next_due() - time.monotonic())
+            elapsed = time.monotonic() - self._started
+            due = [event for seconds, event in self._unconfirmed if seconds <= elapsed]
+            await asyncio.gather(*(self._send(client, event) for event in due))
+            self._confirmed_at = time.monotonic()
+            for _ in due:
+                self._on_sent(self._unconfirmed.popleft()[1])
+
+    async def _send(self, client: aiomqtt.Client, event: Mapping[str, object]) -> None:
+        level = _UNFIT_FOR_A_TOPIC_LEVEL.sub("_", str(event.get("asset") or "rig"))
+        await client.publish(self._topic.replace("{asset}", level), json.dumps(event), qos=1)
