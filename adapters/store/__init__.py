@@ -1,0 +1,1 @@
+"""The store of records and their totals, on SQLite or PostgreSQL."""

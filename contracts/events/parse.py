@@ -1,0 +1,199 @@
+"""From a sender's keys to an `Event`.
+
+Every event passes through here, so the usual case takes few steps: names are checked once for each series.
+"""
+
+from collections.abc import Mapping
+from functools import lru_cache
+from hashlib import blake2b
+from struct import Struct
+from typing import Any
+
+from analysis.errors import InputError
+from contracts.events import limits, values
+from contracts.events.event import FIELD_SOURCE, MODES, OWN_KEYS, RESULTS, SHARED_KEYS, Event, Series
+from contracts.events.times import format_time, parse_time, to_microsecond
+
+_TYPES = tuple(OWN_KEYS)
+_KNOWN_KEYS = {name: frozenset((*SHARED_KEYS, *keys)) for name, keys in OWN_KEYS.items()}
+_OUTCOME_KEYS = {"failure": "mode", "proof_test": "result", "injection": "detected"}
+
+# Stored digests depend on these layouts, which therefore never change.
+_pack_numbers = Struct(">dddqq").pack
+_ABSENT = float("-inf")
+_HASH_BYTES = 12
+
+
+def parse_event(fields: Mapping[str, Any], arrival: float, live: bool, default_asset: str = "") -> Event:
+    """Raises an InputError whose `at` is the key at fault. A null or empty value counts as not given."""
+    get = fields.get
+    series, names = _series_of(fields, default_asset)
+    event_type = series.type
+    arrival = to_microsecond(arrival)
+
+    event_id = values.text(get("id"), "id") if "id" in fields else ""
+    sent_time = _optional_time(get("time"), "time")
+    if sent_time is None and not event_id:
+        raise InputError("is missing; an event needs a time, an id or both", at=("time",))
+    time = _counted_time(event_type, sent_time, arrival, live)
+
+    hours, since, count = None, None, 1
+    if event_type == "meter":
+        hours = values.hours(get("hours"))
+    elif event_type == "exposure":
+        hours, since, count = _exposure(fields, time, live)
+    elif event_type == "failure":
+        count = _count(get("count"), "count", least=0)
+    occurrence = _count(get("occurrence"), "occurrence", least=1) if "occurrence" in fields else 1
+
+    seq = values.whole_number(get("seq"), "seq", 0, limits.MAX_SEQ) if "seq" in fields else None
+    note = values.text(get("note"), "note", limits.MAX_NOTE_LENGTH) if "note" in fields else ""
+    known = _KNOWN_KEYS[event_type]
+    extra = "" if known.issuperset(fields) else _extra(fields, known)
+
+    digest = _digest(names, sent_time, hours, since, count, occurrence, event_id)
+    # Event(...) would take three times as long.
+    return tuple.__new__(
+        Event,
+        (
+            series,
+            digest,
+            time,
+            sent_time,
+            arrival,
+            live,
+            hours,
+            since,
+            count,
+            occurrence,
+            event_id,
+            seq,
+            note,
+            extra,
+        ),
+    )
+
+
+def with_occurrence(event: Event, occurrence: int) -> Event:
+    """The k-th of a table's identical rows, which is an event of its own."""
+    names = _identity_of(event.series)
+    digest = _digest(names, event.sent_time, event.hours, event.since, event.count, occurrence, event.id)
+    return event._replace(occurrence=occurrence, digest=digest)
+
+
+def _digest(
+    names: bytes,
+    sent_time: float | None,
+    hours: float | None,
+    since: float | None,
+    count: int,
+    occurrence: int,
+    event_id: str,
+) -> bytes:
+    """The second that was sent, then a hash of the content: an index of digests grows at its end."""
+    numbers = _pack_numbers(
+        _ABSENT if sent_time is None else sent_time,
+        _ABSENT if hours is None else hours,
+        _ABSENT if since is None else since,
+        count,
+        occurrence,
+    )
+    content = blake2b(names + numbers + event_id.encode()).digest()[:_HASH_BYTES]
+    return (int(sent_time or 0) & 0xFFFFFFFF).to_bytes(4) + content
+
+
+def _identity_of(series: Series) -> bytes:
+    return "\0".join((*series, "")).encode()
+
+
+def _series_of(fields: Mapping[str, Any], default_asset: str) -> tuple[Series, bytes]:
+    get = fields.get
+    event_type = get("type")
+    if event_type not in _TYPES:
+        event_type = values.choice(event_type, "type", _TYPES)
+    written = (
+        event_type,
+        get("asset"),
+        get("code" if event_type == "diagnostic" else "component"),
+        get(_OUTCOME_KEYS[event_type]) if event_type in _OUTCOME_KEYS else None,
+        get("source"),
+        get("unit"),
+        default_asset,
+    )
+    try:
+        return _checked_series(*written)
+    except TypeError:
+        # An array or object cannot be looked up in the cache. The checks say which key holds it.
+        return _checked_series.__wrapped__(*written)
+
+
+@lru_cache(maxsize=32_768, typed=True)
+def _checked_series(
+    event_type: str, asset: Any, name: Any, outcome: Any, source: Any, unit: Any, default_asset: str
+) -> tuple[Series, bytes]:
+    read_name = values.text if event_type in ("meter", "exposure") else values.required_text
+    series = Series(
+        asset=values.text(asset, "asset") or values.required_text(default_asset, "asset"),
+        type=event_type,
+        name=read_name(name, "code" if event_type == "diagnostic" else "component"),
+        outcome=_outcome(event_type, outcome),
+        source=values.text(source, "source") or FIELD_SOURCE,
+        unit=values.text(unit, "unit"),
+    )
+    return series, _identity_of(series)
+
+
+def _outcome(event_type: str, written: object) -> str:
+    match event_type:
+        case "failure":
+            return values.choice(written, "mode", MODES)
+        case "proof_test":
+            return values.choice(written, "result", RESULTS)
+        case "injection":
+            return "detected" if values.truth(written, "detected") else "missed"
+    return ""
+
+
+def _optional_time(written: object, key: str) -> float | None:
+    return None if values.is_blank(written) else parse_time(written, key)
+
+
+def _counted_time(event_type: str, sent_time: float | None, arrival: float, live: bool) -> float:
+    if sent_time is None:
+        return arrival
+    if sent_time > arrival + limits.MAX_SECONDS_AHEAD:
+        problem = "is over a day after its arrival"
+    elif live and sent_time < limits.EARLIEST_LIVE_TIME:
+        problem = "is before 2000"
+    else:
+        return sent_time
+    if event_type in ("meter", "exposure", "proof_test"):
+        raise InputError(f"{format_time(sent_time)} {problem}; check the sender's clock", at=("time",))
+    return arrival
+
+
+def _exposure(fields: Mapping[str, Any], time: float, live: bool) -> tuple[float, float | None, int]:
+    hours = values.hours(fields.get("hours"))
+    fleet_size = _count(fields.get("fleet_size"), "fleet_size", least=1)
+    if live and hours > limits.MAX_LIVE_HOURS_PER_ASSET * fleet_size:
+        raise InputError(
+            f"{hours:g} is more than the {limits.MAX_LIVE_HOURS_PER_ASSET} for each asset that a live "
+            "exposure may claim; give a fleet_size, or import a file",
+            at=("hours",),
+        )
+    since = _optional_time(fields.get("since"), "since")
+    if since is not None and since > time:
+        raise InputError(f"{format_time(since)} is after the event's time", at=("since",))
+    if since is not None and live and since < limits.EARLIEST_LIVE_TIME:
+        raise InputError(f"{format_time(since)} is before 2000; check the sender's clock", at=("since",))
+    return hours, since, fleet_size
+
+
+def _count(written: object, key: str, *, least: int) -> int:
+    number = None if written is None else values.whole_number(written, key, least, limits.MAX_COUNT)
+    return 1 if number is None else number
+
+
+def _extra(fields: Mapping[str, Any], known: frozenset[str]) -> str:
+    others = {key: value for key, value in fields.items() if key not in known and value not in (None, "")}
+    return values.other_keys(others) if others else ""

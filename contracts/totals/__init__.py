@@ -1,0 +1,1 @@
+"""The arithmetic of running totals, which no order, repeat or batching of events can change."""
