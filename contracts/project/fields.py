@@ -16,9 +16,7 @@ _ID = re.compile(r"[A-Za-z0-9_.-]+")
 class Section(BaseModel):
     """A part of the project file. Its attributes' docstrings become descriptions in the JSON Schema."""
 
-    model_config = ConfigDict(
-        frozen=True, extra="forbid", use_attribute_docstrings=True, coerce_numbers_to_str=True
-    )
+    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True)
 
 
 class _OneOrMany:

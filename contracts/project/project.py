@@ -82,6 +82,8 @@ class Component(Section):
     """`proof_tested`: only hours that a proof test has looked at can verify it."""
     common_cause_window: Span = 24.0
     """Failures of two units on one asset within this time suggest a common cause."""
+    conservative_rate: Rate | None = None
+    """A pessimistic undetected rate; how far it lies above the design rate sets the doubt in the advice."""
     argument: Listed[Name] = ()
     """The argument's nodes or assurance claim points that carry its contracts."""
     label: str = ""
@@ -138,10 +140,10 @@ class Project(Section):
     """The level at which a contract counts as verified."""
     fault_tree: TreeSection
     hazards: Annotated[dict[Id, Hazard], Field(min_length=1)]
-    components: Annotated[dict[Id, Component], MAY_BE_BLANK] = {}
+    components: Annotated[dict[Id, Component], MAY_BE_BLANK] = Field({})
     unmonitored: Listed[Name] = ()
     """Name patterns of components whose events are expected and not counted."""
-    diagnostics: Annotated[dict[Name, Diagnostic | Literal["ignore"]], MAY_BE_BLANK] = {}
+    diagnostics: Annotated[dict[Name, Diagnostic | Literal["ignore"]], MAY_BE_BLANK] = Field({})
     """What each device code means. A code may be a pattern; an exact one wins."""
     sources: Annotated[dict[Name, Annotated[Source, MAY_BE_BLANK]], MAY_BE_BLANK] = Field(
         {}, validate_default=True

@@ -94,9 +94,9 @@ class CommonCause(Section):
 class TreeSection(Section):
     """Either `gates`, `events` and `common_cause`, or `open_psa`."""
 
-    gates: Annotated[dict[Name, Gate], MAY_BE_BLANK] = {}
-    events: Annotated[dict[Name, Event], MAY_BE_BLANK] = {}
-    common_cause: Annotated[dict[Name, CommonCause], MAY_BE_BLANK] = {}
+    gates: Annotated[dict[Name, Gate], MAY_BE_BLANK] = Field({})
+    events: Annotated[dict[Name, Event], MAY_BE_BLANK] = Field({})
+    common_cause: Annotated[dict[Name, CommonCause], MAY_BE_BLANK] = Field({})
     open_psa: Listed[Name] = ()
     """Open-PSA XML files that hold the tree."""
 

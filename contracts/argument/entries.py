@@ -1,0 +1,87 @@
+"""The entries of a gsn2x file (https://github.com/jonasthewolf/gsn2x): nodes and a module block."""
+
+from difflib import get_close_matches
+from typing import Annotated
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+from analysis.errors import InputError
+from contracts.argument.argument import Node, NodeType
+from contracts.project.fields import MAY_BE_BLANK, Listed, Name
+
+# The longer prefixes come first.
+_PREFIXES = {
+    "CSn": NodeType.COUNTER_SOLUTION,
+    "CG": NodeType.COUNTER_GOAL,
+    "Sn": NodeType.SOLUTION,
+    "G": NodeType.GOAL,
+    "S": NodeType.STRATEGY,
+    "C": NodeType.CONTEXT,
+    "A": NodeType.ASSUMPTION,
+    "J": NodeType.JUSTIFICATION,
+}
+_EDGE_KEYS = ("supportedBy", "inContextOf")
+
+
+def type_by_prefix(name: str) -> NodeType | None:
+    return next((kind for prefix, kind in _PREFIXES.items() if name.startswith(prefix)), None)
+
+
+class _Entry(BaseModel):
+    # gsn2x keeps any other key as a layer.
+    model_config = ConfigDict(frozen=True, extra="allow")
+
+
+class Extension(_Entry):
+    module: Name
+    develops: dict[Name, Listed[Name]]
+
+
+class ModuleEntry(_Entry):
+    name: Name
+    uses: Listed[Name] = ()
+    extends: tuple[Extension, ...] = ()
+
+
+class NodeEntry(_Entry):
+    text: Annotated[str, BeforeValidator(lambda text: "" if text is None else text)] = ""
+    node_type: NodeType | None = Field(None, alias="nodeType")
+    supported_by: Listed[Name] = Field((), alias="supportedBy")
+    in_context_of: Listed[Name] = Field((), alias="inContextOf")
+    undeveloped: bool = False
+    acp: Annotated[dict[Name, Listed[Name]], MAY_BE_BLANK] = {}
+    challenges: Name | None = None
+    defeated: bool = False
+    defeated_relation: Listed[Name] = Field((), alias="defeatedRelation")
+    classes: Listed[str] = ()
+
+    def as_node(self, name: str, module: str, attributes: dict[str, object]) -> Node:
+        self._refuse_misspelt_edges(name)
+        kind = self.node_type or type_by_prefix(name)
+        if kind is None:
+            raise InputError(
+                f"its type is unknown: start the id with one of {', '.join(_PREFIXES)}, or give `nodeType`",
+                at=(name,),
+            )
+        return Node(
+            name,
+            kind,
+            self.text.strip(),
+            module,
+            self.supported_by,
+            self.in_context_of,
+            tuple(end.strip() for end in self.challenges.split("->", 1)) if self.challenges else None,
+            self.acp,
+            self.undeveloped,
+            self.defeated,
+            self.defeated_relation,
+            attributes,
+        )
+
+    def _refuse_misspelt_edges(self, name: str) -> None:
+        """As a layer, such a key would drop its edges in silence, and no breach be traced along them."""
+        for key in self.model_extra or ():
+            letters = "".join(filter(str.isalpha, key.lower()))
+            if meant := get_close_matches(letters, [each.lower() for each in _EDGE_KEYS], n=1, cutoff=0.9):
+                spelling = next(each for each in _EDGE_KEYS if each.lower() == meant[0])
+                raise InputError(f"unknown key; did you mean {spelling!r}?", at=(name, key))

@@ -1,0 +1,70 @@
+"""A project's fault tree with its numbers, whether it was written in the project file or imported."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from analysis.fault_tree.laws import Constant, Exponential, Law, Share
+from analysis.fault_tree.model import Model
+from analysis.fault_tree.structure import FaultTree
+from analysis.measures.laws import Rates, Variable
+
+
+@dataclass(frozen=True)
+class BasicEvent:
+    """An event as its author wrote it. It has no rate if it has a fixed probability, or wears out."""
+
+    rate: float | None = None
+    probability: float | None = None
+    coverage: float | None = None
+    interval: float | None = None
+    common_cause: str | None = None
+
+
+@dataclass(frozen=True)
+class DesignTree:
+    # As its author wrote it: members of common-cause groups are events here.
+    written: FaultTree
+    events: Mapping[str, BasicEvent]
+    # What is quantified: each such member has become a gate over its own failure and the shared ones.
+    expanded: FaultTree
+    variables: Mapping[str, Variable]
+    # Those of the gates that do not bear their member's name.
+    member_gates: Mapping[str, str] = field(default_factory=dict)
+
+    def node(self, name: str) -> str:
+        """What a written gate or event is called in the expanded tree."""
+        return self.member_gates.get(name, name)
+
+
+def imported_tree(model: Model) -> DesignTree:
+    groups = {member: group for group in model.groups for member in group.members}
+    members = {event: failed for group in model.groups for event, failed in group.events.items()}
+    events = {
+        name: _imported_event(groups[name].law, groups[name].name)
+        if name in groups
+        else _imported_event(model.laws[name])
+        for name in model.names
+    }
+    written = FaultTree(
+        {name: gate for name, gate in model.tree.gates.items() if name not in groups},
+        model.names,
+        model.tree.labels,
+        model.tree.constraints,
+    )
+    variables = {
+        name: _imported_variable(name, members.get(name, (name,)), law) for name, law in model.laws.items()
+    }
+    return DesignTree(written, events, model.tree, variables)
+
+
+def _imported_event(law: Law, group: str | None = None) -> BasicEvent:
+    probability = law.value if isinstance(law, Constant) else None
+    return BasicEvent(law.rate, probability, interval=law.period, common_cause=group)
+
+
+def _imported_variable(name: str, members: tuple[str, ...], law: Law) -> Variable:
+    law, weight = (law.law, law.factor) if isinstance(law, Share) else (law, 1.0)
+    if isinstance(law, Constant):
+        return Variable(name, members, probability=weight * law.value)
+    rates = None if law.rate is None else Rates(0.0, law.rate)
+    return Variable(name, members, rates, weight=weight, law=None if isinstance(law, Exponential) else law)
