@@ -70,10 +70,11 @@ class CompiledTree:
         return self._network.node_count
 
     def probability(self, q: ArrayLike) -> Floats:
-        return self._network.in_chunks(np.asarray(q, float), self._probability)[0]
+        return self._network.in_chunks(self._probability, q)[0]
 
-    def evaluate(self, q: ArrayLike) -> Evaluation:
-        return Evaluation(*self._network.in_chunks(np.asarray(q, float), self._evaluate))
+    def evaluate(self, q: ArrayLike, complement: ArrayLike | None = None) -> Evaluation:
+        complement = 1 - np.asarray(q, float) if complement is None else complement
+        return Evaluation(*self._network.in_chunks(self._evaluate, q, complement))
 
     def is_monotone_in(self, events: Iterable[str]) -> bool:
         """True if no failure of one of `events` can ever make the top event go away."""
@@ -97,11 +98,11 @@ class CompiledTree:
 
     def _probability(self, q: Floats) -> list[Floats]:
         if self._negating or self._negated:
-            return [np.array(sweep_up(self._network, q)[self._negated][self._network.top])]
+            return [np.array(sweep_up(self._network, q, 1 - q)[self._negated][self._network.top])]
         return [monotone_probability(self._network, q)]
 
-    def _evaluate(self, q: Floats) -> list[Floats]:
-        chances = sweep_up(self._network, q)
+    def _evaluate(self, q: Floats, complement: Floats) -> list[Floats]:
+        chances = sweep_up(self._network, q, complement)
         true, false = (np.array(values[self._network.top]) for values in chances)
         slopes = birnbaum(self._network, chances)
         return [false, true, 0 - slopes] if self._negated else [true, false, slopes]

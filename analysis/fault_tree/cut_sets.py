@@ -41,13 +41,10 @@ class CutSets:
 
     def probability(self, q: ArrayLike) -> Floats:
         """The rare-event approximation: the sum of the cut sets' probabilities. It can pass 1."""
-        top = self._network.top
-        return self._network.in_chunks(np.asarray(q, float), lambda part: [np.array(self._sums(part)[top])])[
-            0
-        ]
+        return self._network.in_chunks(lambda part: [np.array(self._sums(part)[self._network.top])], q)[0]
 
-    def evaluate(self, q: ArrayLike) -> Evaluation:
-        total, derivatives = self._network.in_chunks(np.asarray(q, float), self._sum_and_derivatives)
+    def evaluate(self, q: ArrayLike, complement: ArrayLike | None = None) -> Evaluation:
+        total, derivatives = self._network.in_chunks(self._sum_and_derivatives, q)
         return Evaluation(total, 1 - total, derivatives)
 
     def most_probable(self, q: ArrayLike, n: int, *, containing: Iterable[str] | None = None) -> list[CutSet]:

@@ -1,6 +1,6 @@
 """Whether a failure can bring the top event about, mend it, or do either."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from analysis.fault_tree.build import new_manager
 from analysis.fault_tree.diagram import Diagram

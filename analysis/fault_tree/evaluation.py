@@ -25,4 +25,5 @@ class Quantifier(Protocol):
 
     def probability(self, q: ArrayLike) -> Floats: ...
 
-    def evaluate(self, q: ArrayLike) -> Evaluation: ...
+    def evaluate(self, q: ArrayLike, complement: ArrayLike | None = None) -> Evaluation:
+        """`complement` is 1 − q, for a caller that knows it to more digits than the subtraction gives."""

@@ -1,10 +1,8 @@
 """From the diagram of a module to the zero-suppressed diagram of its minimal cut sets (Rauzy, 1993)."""
 
-from collections.abc import Callable, Sequence
-from typing import TypeVar
+from collections.abc import Sequence
 
-from oxidd.bdd import BDDFunction, BDDManager
-from oxidd.util import DDMemoryError
+from oxidd.bdd import BDDManager
 from oxidd.zbdd import ZBDDManager
 
 from analysis.fault_tree.build import Progress, new_manager

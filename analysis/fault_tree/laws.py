@@ -82,16 +82,6 @@ class Exponential(ConstantRateLaw):
 
 
 @dataclass(frozen=True)
-class FixedMission(ConstantRateLaw):
-    """Exposed for its own `duration`, whatever the system's mission time."""
-
-    duration: float
-
-    def probability(self, t: ArrayLike) -> Floats:
-        return np.full(np.shape(t), -np.expm1(-self.rate * self.duration))
-
-
-@dataclass(frozen=True)
 class Repairable(ConstantRateLaw):
     """Failed at the start with probability `on_demand`; a failure is seen at once and repaired (GLM)."""
 
@@ -160,3 +150,24 @@ class Share(Law):
 
     def with_rate(self, rate: float) -> Law:
         return Share(self.law.with_rate(rate / self.factor), self.factor) if self.factor else self
+
+
+@dataclass(frozen=True)
+class AtFixedTime(Law):
+    """A law read at a time of its own, whatever the system's mission time."""
+
+    law: Law
+    time: float
+
+    @property
+    def rate(self) -> float | None:
+        return self.law.rate
+
+    def probability(self, t: ArrayLike) -> Floats:
+        return np.full(np.shape(t), self.law.probability(self.time))
+
+    def frequency(self, t: ArrayLike) -> Floats:
+        return np.full(np.shape(t), self.law.frequency(self.time))
+
+    def with_rate(self, rate: float) -> Law:
+        return AtFixedTime(self.law.with_rate(rate), self.time)

@@ -9,12 +9,14 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from analysis.fault_tree.diagram import TERMINALS, Diagram, Indices
 from analysis.fault_tree.laws import Floats
 
 _CELLS_AT_ONCE = 1 << 21
+# NumPy works on single numbers faster than on rows shorter than this.
+_NARROW = 8
 
 
 class Layer(NamedTuple):
@@ -51,17 +53,21 @@ class Network:
         values[0], values[1], values[self.event_rows] = false, true, events
         return values
 
-    def in_chunks(self, q: Floats, work: Callable[[Floats], Sequence[Floats]]) -> list[Floats]:
-        """Applies `work` to as many columns of `q` at a time as keep its tables small."""
-        if len(q) != self.event_count:
-            raise ValueError(f"expected {self.event_count} probabilities, got {len(q)}")
-        if q.ndim == 1 or not q.shape[1]:
-            return list(work(q))
-        width = _CELLS_AT_ONCE // len(self.high)
-        if width < 8 or q.shape[1] == 1:
-            # NumPy gathers single numbers far faster than short rows.
-            return [np.stack(part, axis=-1) for part in zip(*map(work, q.T), strict=True)]
-        chunks = [work(q[:, start : start + width]) for start in range(0, q.shape[1], width)]
+    def in_chunks(self, work: Callable[..., Sequence[Floats]], *per_event: ArrayLike) -> list[Floats]:
+        """Applies `work` to as many columns of the arrays at a time as keep its tables small."""
+        arrays = [np.asarray(array, float) for array in per_event]
+        count, *columns = arrays[0].shape
+        if count != self.event_count:
+            raise ValueError(f"expected {self.event_count} probabilities, got {count}")
+        if not any(columns):
+            return list(work(*arrays))
+        width = min(columns[0], _CELLS_AT_ONCE // len(self.high))
+        if width == 1 or (width < _NARROW and width < columns[0]):
+            cases = map(work, *(array.T for array in arrays))
+            return [np.stack(part, axis=-1) for part in zip(*cases, strict=True)]
+        chunks = [
+            work(*(array[:, at : at + width] for array in arrays)) for at in range(0, columns[0], width)
+        ]
         return [np.concatenate(part, axis=-1) for part in zip(*chunks, strict=True)]
 
 

@@ -30,8 +30,8 @@ class Chances(NamedTuple):
         return np.where(true <= false, by_true, by_false), np.minimum(true, false)
 
 
-def sweep_up(network: Network, q: Floats) -> Chances:
-    true, false = network.table(0, 1, q), network.table(1, 0, 1 - q)
+def sweep_up(network: Network, q: Floats, complement: Floats) -> Chances:
+    true, false = network.table(0, 1, q), network.table(1, 0, complement)
     for rows, variable, high, low in network.layers:
         failed, working = true.take(variable, 0), false.take(variable, 0)
         np.add(failed * true.take(high, 0), working * true.take(low, 0), out=true[rows])

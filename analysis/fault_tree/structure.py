@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from analysis.errors import InputError
 
@@ -54,12 +54,12 @@ class Gate:
 
 
 class CycleError(Exception):
-    def __init__(self, path: list[Hashable]) -> None:
+    def __init__(self, path: list[Any]) -> None:
         names = [str(node) for node in path]
         if len(names) > _CYCLE_NAMES_SHOWN:
             names[_CYCLE_NAMES_SHOWN - 2 : -2] = ["..."]
         super().__init__(" -> ".join(names))
-        self.first = path[0]
+        self.path = path
 
 
 def inputs_first(starts: Iterable[Node], inputs_of: Callable[[Node], Iterable[Node]]) -> list[Node]:
@@ -70,7 +70,7 @@ def inputs_first(starts: Iterable[Node], inputs_of: Callable[[Node], Iterable[No
     while True:
         for node in pending:
             if node in path:
-                trail: list[Hashable] = [*path, node]
+                trail = [*path, node]
                 raise CycleError(trail[trail.index(node) :])
             if node not in finished:
                 pending = path[node] = iter(inputs_of(node))
@@ -107,7 +107,7 @@ class FaultTree:
         try:
             inputs_first(self.gates, self._inputs_of)
         except CycleError as cycle:
-            raise InputError(f"the gates form a cycle: {cycle}", at=("gates", str(cycle.first))) from None
+            raise InputError(f"the gates form a cycle: {cycle}", at=("gates", str(cycle.path[0]))) from None
 
     def roots(self) -> tuple[str, ...]:
         """The gates that no other gate uses."""

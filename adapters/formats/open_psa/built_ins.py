@@ -1,0 +1,72 @@
+"""The format's built-in laws, and the order of their arguments. Time, always the last, is left out here."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from analysis.errors import InputError
+from analysis.fault_tree.laws import Exponential, Law, Repairable, Weibull
+from analysis.fault_tree.periodic_test import PeriodicTest
+
+
+class Signature(NamedTuple):
+    tag: str
+    law: Callable[..., Law]
+    fields: tuple[str, ...]
+
+
+_FULL_TEST = (
+    *("failure_rate", "rate_in_test", "repair_rate", "interval", "first_test"),
+    *("failure_by_test", "test_duration", "available_in_test", "detection", "bad_restart"),
+)
+# For each law, the shortest form comes first.
+SIGNATURES = (
+    Signature("exponential", Exponential, ("failure_rate",)),
+    Signature("GLM", Repairable, ("on_demand", "failure_rate", "repair_rate")),
+    Signature("Weibull", Weibull, ("scale", "shape", "shift")),
+    Signature("periodic-test", PeriodicTest, ("failure_rate", "interval", "first_test")),
+    Signature("periodic-test", PeriodicTest, ("failure_rate", "repair_rate", "interval", "first_test")),
+    Signature("periodic-test", PeriodicTest, _FULL_TEST),
+)
+LAW_TAGS = frozenset(signature.tag for signature in SIGNATURES)
+
+_PROBABILITIES = ("on_demand", "failure_by_test", "detection", "bad_restart")
+_POSITIVE = ("scale", "shape", "interval", "test_duration")
+UNITLESS = (*_PROBABILITIES, "shape", "available_in_test")
+
+
+def signature_for(tag: str, argument_count: int) -> Signature:
+    forms = {len(signature.fields) + 1: signature for signature in SIGNATURES if signature.tag == tag}
+    if argument_count not in forms:
+        raise InputError(f"<{tag}> takes {' or '.join(map(str, forms))} arguments, not {argument_count}")
+    return forms[argument_count]
+
+
+def make_law(signature: Signature, numbers: Sequence[float]) -> Law:
+    values = dict(zip(signature.fields, numbers, strict=True))
+    for name, value in values.items():
+        if problem := _problem(name, value):
+            raise InputError(f"the {name.replace('_', ' ')} of <{signature.tag}> is {value:g}; it {problem}")
+    if values.get("test_duration", 0) > values.get("interval", 0):
+        raise InputError("the test lasts longer than the interval between tests")
+    if values.get("shape") == 1 and values["shift"] == 0:
+        return Exponential(1 / values["scale"])
+    return signature.law(**values)
+
+
+def _problem(name: str, value: float) -> str | None:
+    if name in _PROBABILITIES:
+        return None if 0 <= value <= 1 else "must be from 0 to 1"
+    if name in _POSITIVE:
+        return None if 0 < value < math.inf else "must be finite and above 0"
+    return None if 0 <= value < math.inf else "must be finite and not negative"
+
+
+def arguments_of(law: Law) -> tuple[str, list[float]]:
+    """The tag and arguments of the shortest form that gives `law` back."""
+    for tag, make, fields in SIGNATURES:
+        if type(law) is make:
+            values = {name: getattr(law, name) for name in fields}
+            if make(**values) == law:
+                return tag, list(values.values())
+    raise TypeError(f"Open-PSA has no form for {law}")
