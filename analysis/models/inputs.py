@@ -7,11 +7,11 @@ from typing import Annotated
 from pydantic import BaseModel, ConfigDict, Field
 
 from analysis.errors import InputError, KeyPath
-from analysis.units import Duration, Number, Rate
+from analysis.units import Duration, Number, Probability, Rate
 
 Positive = Annotated[Number, Field(gt=0)]
 NonNegative = Annotated[Number, Field(ge=0)]
-OpenProbability = Annotated[Number, Field(gt=0, lt=1)]
+OpenProbability = Annotated[Probability, Field(gt=0, lt=1)]
 PositiveRate = Annotated[Rate, Field(gt=0)]
 PositiveDuration = Annotated[Duration, Field(gt=0)]
 Count = Annotated[int, Field(strict=True, ge=0, le=10**9)]
@@ -19,9 +19,9 @@ PositiveCount = Annotated[int, Field(strict=True, ge=1, le=10**9)]
 
 
 class Inputs(BaseModel):
-    """Frozen and closed to unknown keys. A name may be written as a number."""
+    """Frozen, and closed to unknown keys."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True, defer_build=True)
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
     def given(self, *keys: str) -> list[str]:
         return [key for key in keys if getattr(self, key) is not None]

@@ -37,7 +37,9 @@ class Kind:
         try:
             result: Result = self._load().compute(*arguments)
         except (OverflowError, ZeroDivisionError) as error:
-            raise InputError("the inputs are too large or too small to compute with; check their units") from error
+            raise InputError(
+                "the inputs are too large or too small to compute with; check their units"
+            ) from error
         return result
 
     def _load(self) -> ModuleType:

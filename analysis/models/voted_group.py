@@ -8,6 +8,7 @@ from pydantic import field_validator, model_validator
 
 from analysis.errors import InputError
 from analysis.figures import figure
+from analysis.measures.sil import sil_band
 from analysis.models.inputs import ModelInputs, PositiveDuration, PositiveRate
 from analysis.models.result import Figure, Plot, Result, Series
 from analysis.units import Duration, Probability
@@ -15,8 +16,6 @@ from analysis.units import Duration, Probability
 MAX_CHANNELS = 16
 # Past this product of undetected rate and interval the first-order equations lose accuracy.
 _FIRST_ORDER_LIMIT = 0.1
-_LOW_DEMAND_BANDS = (1e-1, 1e-2, 1e-3, 1e-4)
-_HIGH_DEMAND_BANDS = (1e-5, 1e-6, 1e-7, 1e-8)
 
 
 class Model(ModelInputs):
@@ -66,9 +65,9 @@ def compute(model: Model) -> Result:
     return Result(
         figures=[
             Figure("pfd_avg", "PFDavg", min(pfd, 1.0)),
-            Figure("sil_low_demand", "SIL band, low demand", _band(pfd, _LOW_DEMAND_BANDS)),
+            Figure("sil_low_demand", "SIL band, low demand", sil_band("pfd_avg", pfd) or None),
             Figure("pfh", "PFH, per hour", pfh),
-            Figure("sil_high_demand", "SIL band, high demand", _band(pfh, _HIGH_DEMAND_BANDS)),
+            Figure("sil_high_demand", "SIL band, high demand", sil_band("pfh", pfh) or None),
         ],
         rate=pfh,
         probability=min(pfd, 1.0),
@@ -101,10 +100,6 @@ def _pfd_and_pfh(model: Model) -> tuple[float, float]:
         sequences * math.prod(channel_down) + common_cause,
         sequences * math.prod(channel_down[:-1]) * (1 - beta) * undetected + beta * undetected,
     )
-
-
-def _band(value: float, upper_ends: tuple[float, ...]) -> int | None:
-    return sum(value < end for end in upper_ends) or None
 
 
 def _warnings(model: Model, pfd: float) -> list[str]:

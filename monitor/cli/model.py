@@ -56,7 +56,9 @@ def command(
 
 def _print_kinds(as_json: bool) -> None:
     if as_json:
-        kinds = [{"model": name, "answers": kind.answers, "gives": kind.gives} for name, kind in KINDS.items()]
+        kinds = [
+            {"model": name, "answers": kind.answers, "gives": kind.gives} for name, kind in KINDS.items()
+        ]
         print_json({"kinds": kinds})
     else:
         rows = [(name, kind.answers, _cell(kind.gives)) for name, kind in KINDS.items()]
