@@ -1,6 +1,5 @@
 """Turns pydantic's errors into plain words, each with the keys that lead to the value at fault."""
 
-import difflib
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Annotated, Any, get_args, get_origin
@@ -9,6 +8,7 @@ from pydantic import BaseModel, RootModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from analysis.errors import InputError, KeyPath
+from analysis.spelling import suggestion
 from analysis.units import describe_value
 
 _EXPECTED = {
@@ -23,7 +23,6 @@ _EXPECTED = {
     **dict.fromkeys(("dict", "mapping", "model", "dataclass"), "a mapping of keys to values"),
 }
 _BOUNDS = {"gt": "more than", "ge": "at least", "lt": "less than", "le": "at most"}
-_MOST_CHOICES_LISTED = 16
 _MOST_ERRORS = 5
 
 
@@ -54,16 +53,6 @@ def keys_of(detail: ErrorDetails, data: Any) -> KeyPath:
             keys.append(key)
             data = data[key]
     return tuple(keys)
-
-
-def suggestion(word: str, known: Iterable[str]) -> str:
-    """ "; did you mean 'rate'?", or else the known words if they are few."""
-    by_lower_case = {name.lower(): name for name in known}
-    if nearest := difflib.get_close_matches(word.lower()[:100], by_lower_case, n=1):
-        return f"; did you mean {by_lower_case[nearest[0]]!r}?"
-    if 0 < len(by_lower_case) <= _MOST_CHOICES_LISTED:
-        return f"; expected one of {', '.join(by_lower_case.values())}"
-    return ""
 
 
 def _plain_error(detail: ErrorDetails, model: type[BaseModel], keys: KeyPath) -> InputError:

@@ -18,9 +18,10 @@ DEFAULT_TOPIC = "safemon/{asset}/events"
 
 Due = tuple[float, Mapping[str, object]]
 """An event, after the seconds from the start at which it is to be sent."""
+OnSent = Callable[[float, Mapping[str, object]], None]
 
 _WINDOW = 200
-_TIMEOUT_SECONDS = 30
+_TIMEOUT_SECONDS = 20
 _PATIENCE_SECONDS = 60
 # The event names its asset, so the topic need only be one that every broker takes.
 _UNFIT_FOR_A_TOPIC_LEVEL = re.compile(r"[/+#*>\s\x00-\x1f\x7f-\x9f]")
@@ -38,7 +39,7 @@ async def publish(
     broker: BrokerAccess,
     *,
     topic: str = DEFAULT_TOPIC,
-    on_sent: Callable[[Mapping[str, object]], None] = lambda event: None,
+    on_sent: OnSent,
 ) -> None:
     """Returns when the broker has confirmed every event. `on_sent` is called once for each."""
     await _Publisher(iter(events), broker, topic, on_sent).run()
@@ -50,7 +51,7 @@ class _Publisher:
         events: Iterator[Due],
         broker: BrokerAccess,
         topic: str,
-        on_sent: Callable[[Mapping[str, object]], None],
+        on_sent: OnSent,
     ) -> None:
         self._events = events
         self._broker = broker
@@ -108,7 +109,7 @@ class _Publisher:
             await asyncio.gather(*(self._send(client, event) for event in due))
             self._confirmed_at = time.monotonic()
             for _ in due:
-                self._on_sent(self._unconfirmed.popleft()[1])
+                self._on_sent(*self._unconfirmed.popleft())
 
     async def _send(self, client: aiomqtt.Client, event: Mapping[str, object]) -> None:
         level = _UNFIT_FOR_A_TOPIC_LEVEL.sub("_", str(event.get("asset") or "rig"))

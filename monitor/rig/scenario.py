@@ -7,18 +7,17 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from adapters.formats.validation import suggestion
 from adapters.formats.yaml_document import load_yaml
 from analysis.errors import InputError
 from analysis.figures import amount
+from analysis.spelling import suggestion
 from analysis.units import HOURS_PER_YEAR, Duration, Number, Probability, Rate
+from contracts.events.limits import EARLIEST_LIVE_TIME, MAX_SECONDS_AHEAD
 from contracts.project.fields import LOWER_CASE, UPPER_CASE, Id, Listed, Name, Section, Span, Whole
 
 SIMULATED = "simulated"
 MAX_UNITS = 200_000
 MAX_EVENTS = 1e8
-
-_EARLIEST_START = datetime(2000, 1, 1, tzinfo=UTC)
 
 
 def _not_a_bare_number(value: object) -> object:
@@ -29,9 +28,9 @@ def _not_a_bare_number(value: object) -> object:
 
 def _live_date(moment: datetime) -> datetime:
     moment = moment if moment.tzinfo else moment.replace(tzinfo=UTC)
-    if moment < _EARLIEST_START:
+    if moment.timestamp() < EARLIEST_LIVE_TIME:
         raise ValueError("must be in 2000 or later, as a daemon rejects older live events")
-    return moment
+    return moment.astimezone(UTC)
 
 
 class Fleet(Section):
@@ -119,11 +118,6 @@ class Scenario(Section):
     """The share of messages that are sent twice."""
     outages: tuple[Outage, ...] = ()
 
-    @property
-    def end(self) -> float:
-        """In Unix seconds."""
-        return self.start.timestamp() + self.duration * 3600
-
     @model_validator(mode="after")
     def _within_limits(self) -> Self:
         if self.hours.every > HOURS_PER_YEAR:
@@ -170,5 +164,10 @@ class Scenario(Section):
         return self
 
 
-def load_scenario(path: Path) -> Scenario:
-    return load_yaml(path).validate(Scenario)
+def load_scenario(path: Path, now: float) -> Scenario:
+    document = load_yaml(path)
+    scenario = document.validate(Scenario)
+    if scenario.start.timestamp() + scenario.duration * 3600 > now + MAX_SECONDS_AHEAD:
+        cause = f"from {scenario.start.date()} this ends in the future, and a daemon rejects such hours; start earlier"
+        raise InputError(cause, at=("duration",), place=document.place(("duration",)))
+    return scenario

@@ -1,0 +1,1 @@
+"""The AGV example with a simulated fleet, run and narrated in one process."""

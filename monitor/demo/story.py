@@ -1,0 +1,117 @@
+"""Tells in the terminal what the demo's daemon sees. Every figure comes from its verdict."""
+
+import shutil
+import textwrap
+from collections.abc import Mapping
+from datetime import datetime, timedelta
+
+from adapters.assessment import Assessment
+from rich.console import Console
+from rich.text import Text
+
+from adapters.web.links import PageLinks
+from analysis.figures import amount, counted, figure
+from analysis.units import HOURS_PER_YEAR
+from contracts.verdict.results import BasicEventVerdict
+from monitor.daemon.run import Ready
+from monitor.rig.scenario import Scenario
+
+_CONTRACT = "obstacle-detection/lidar"
+_MONTH = timedelta(hours=HOURS_PER_YEAR / 12)
+_LABEL_WIDTH = 21
+_COLOURS = {"BROKEN": "bold red", "CONFIRMED": "bold red", "challenged": "red", "affected": "yellow"}
+
+
+class Story:
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._console = Console(highlight=False, soft_wrap=True)
+        self._width = max(60, min(100, shutil.get_terminal_size().columns))
+        self._url = ""
+        self._month = 1
+        self._month_told = 0
+        self._told_broken = False
+        self._told_confirmed = False
+
+    def begin(self, ready: Ready, assessment: Assessment) -> None:
+        self._url = ready.http_url.rstrip("/")
+        lidar = _lidar(assessment)
+        self._heading("safemon demo: does the fleet bear out the safety case?")
+        self._say(
+            f"An AGV's safety case assumes that a LiDAR fails {figure(lidar.design)} times an hour. Its fault "
+            f"tree holds up to {figure(lidar.limit)}: that is the LiDAR contract. {self._scenario.fleet.size} "
+            "simulated AGVs now report a year of service over MQTT."
+        )
+        self._console.print()
+        self._link("Watch it live", f"{self._url}/")
+        self._link("MQTT broker", ready.broker.url)
+        self._console.print()
+
+    def note_sent(self, _due: float, event: Mapping[str, object]) -> None:
+        elapsed = datetime.fromisoformat(str(event["time"])) - self._scenario.start
+        self._month = max(1, -(-elapsed // _MONTH))
+
+    def tell(self, assessment: Assessment) -> None:
+        lidar = _lidar(assessment)
+        if lidar.status != "broken" and lidar.exposure_hours and self._month >= self._month_told + 2:
+            self._month_told = self._month
+            failures = counted(lidar.dangerous_failures, "failure")
+            self._happening(lidar.status, f"{failures} in {amount(lidar.exposure_hours)} LiDAR hours")
+        if lidar.status == "broken" and not self._told_broken:
+            self._told_broken = True
+            self._happening("BROKEN", f"{lidar.id}: {lidar.summary}")
+            self._claims(assessment)
+            self._where_to_look(assessment, lidar)
+        if "confirmed" in lidar.flags and not self._told_confirmed:
+            self._told_confirmed = True
+            self._happening("CONFIRMED", f"{lidar.summary} In service, this would page someone.")
+
+    def end(self, assessment: Assessment) -> None:
+        lidar = _lidar(assessment)
+        self._happening("year's end", f"{lidar.summary} Flags: {', '.join(lidar.flags)}.")
+        self._heading("Still serving; Ctrl-C stops it and removes its data.")
+        self._link("The verdict", f"safemon status --url {self._url}")
+        self._link("Your own project", "safemon init my-project")
+
+    def _claims(self, assessment: Assessment) -> None:
+        self._heading("Claims of the safety case that no longer stand")
+        nodes = assessment.design.argument.nodes
+        for state in ("challenged", "affected"):
+            for node in reversed(assessment.verdict.argument):
+                if node.state == state:
+                    self._row(f"  {state:<12}", f"{node.id}: {nodes[node.id].text}")
+
+    def _where_to_look(self, assessment: Assessment, lidar: BasicEventVerdict) -> None:
+        links = PageLinks()
+        self._heading("Where to look")
+        failed = ", ".join(share.asset for share in lidar.worst_assets if share.failures)
+        self._link("Failed so far", failed)
+        self._link("The evidence", f"{self._url}/{links.contract(lidar.id)}")
+        carrier = next(node.id for node in assessment.verdict.argument if lidar.id in node.contracts)
+        self._link("The argument", f"{self._url}/{links.node(carrier)}")
+        self._link("The fault tree", f"{self._url}/{links.tree(lidar.hazard)}")
+        self._console.print()
+
+    def _heading(self, text: str) -> None:
+        self._console.print(Text(f"\n{text}", style="bold"))
+
+    def _say(self, text: str) -> None:
+        self._console.print(Text(textwrap.fill(text, self._width)))
+
+    def _link(self, label: str, target: str) -> None:
+        """Never wrapped, so that it can be clicked or copied."""
+        self._console.print(Text.assemble(f"  {label:<18}", (target, "cyan")))
+
+    def _happening(self, label: str, text: str) -> None:
+        self._row(f"month {self._month:>2}  {label}".ljust(_LABEL_WIDTH), text)
+
+    def _row(self, label: str, text: str) -> None:
+        lines = textwrap.wrap(text, self._width - len(label), break_on_hyphens=False)
+        style = _COLOURS.get(label.split()[-1], "")
+        self._console.print(Text.assemble((label, style), f"\n{' ' * len(label)}".join(lines)))
+
+
+def _lidar(assessment: Assessment) -> BasicEventVerdict:
+    contract = assessment.verdict.contract(_CONTRACT)
+    assert isinstance(contract, BasicEventVerdict)
+    return contract

@@ -1,0 +1,24 @@
+"""Maps the time in which events happened onto the time in which they are sent."""
+
+from collections.abc import Iterable, Iterator
+
+from analysis.errors import InputError
+from analysis.units import parse_duration
+from monitor.rig.simulation import Timed
+
+
+def parse_seconds(over: str) -> float:
+    """The value of `--over`. Elsewhere a bare number is hours, which nobody means here."""
+    try:
+        hours = parse_duration(over)
+    except InputError as error:
+        raise InputError(error.cause, place="--over") from None
+    if hours and over.strip()[-1].isdigit():
+        raise InputError(f"give a unit, as in {over}s or {over}min", place="--over")
+    return hours * 3600
+
+
+def paced(events: Iterable[Timed], hours: float, seconds: float) -> Iterator[Timed]:
+    """Each event after the second at which it is due, when `hours` are played in `seconds`."""
+    scale = seconds / hours if hours else 0.0
+    return ((hour * scale, event) for hour, event in events)
