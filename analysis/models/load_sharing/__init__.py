@@ -1,0 +1,1 @@
+"""Repairable k-out-of-N systems in which each failure strains the surviving units."""
