@@ -13,8 +13,10 @@ from adapters.formats.yaml_document import load_yaml
 from adapters.node_limit import node_limit as chosen_node_limit
 from analysis.errors import KeyPath
 from analysis.fault_tree.compiled import compile_tree
+from analysis.fault_tree.model import Model
 from contracts.argument.argument import Argument
-from contracts.design.design import Design, SourceFile, build_design
+from contracts.design.design import Design, SourceFile, build_design, check_tops
+from contracts.design.export import untested_model
 from contracts.design.tree import DesignTree, imported_tree
 from contracts.design.written_tree import ModelFigures, written_tree
 from contracts.project.project import Project
@@ -32,10 +34,22 @@ def load_design(
     files = _NamedFiles(document.path, document.text)
     with document.locating():
         project = document.validate(Project)
-        trees = files.imported_trees(project) if project.fault_tree.open_psa else files.written_trees(project)
+        trees = files.trees(project)
         argument = files.argument(project)
         design = build_design(files.with_mappings_found(project), trees, argument, compiler)
     return replace(design, sources=files.sources(), warnings=(*files.warnings, *design.warnings))
+
+
+def load_model(path: Path | str) -> tuple[Model, tuple[str, ...]]:
+    """A project's fault tree alone, with its hazards' tops, and the warnings that reading it gave."""
+    document = load_yaml(path)
+    files = _NamedFiles(document.path, document.text)
+    with document.locating():
+        project = document.validate(Project)
+        trees = files.trees(project)
+        check_tops(project, trees)
+    tops = [hazard.top for hazard in project.hazards.values()]
+    return untested_model(next(iter(trees.values())), tops), tuple(files.warnings)
 
 
 class _NamedFiles:
@@ -53,7 +67,11 @@ class _NamedFiles:
         }
         return tuple(SourceFile(*item) for item in named.items())
 
-    def written_trees(self, project: Project) -> dict[str, DesignTree]:
+    def trees(self, project: Project) -> dict[str, DesignTree]:
+        """The tree of each hazard."""
+        return self._imported_trees(project) if project.fault_tree.open_psa else self._written_trees(project)
+
+    def _written_trees(self, project: Project) -> dict[str, DesignTree]:
         by_path: dict[Path, ModelFigures] = {}
         models = {}
         for name, event in project.fault_tree.events.items():
@@ -67,14 +85,12 @@ class _NamedFiles:
         }
         return {name: trees[each] for name, each in needs_rate.items()}
 
-    def imported_trees(self, project: Project) -> dict[str, DesignTree]:
+    def _imported_trees(self, project: Project) -> dict[str, DesignTree]:
         from adapters.formats.open_psa.reader import read_open_psa
 
         read = read_open_psa(self._paths(project.fault_tree.open_psa, ("fault_tree", "open_psa")))
         self.warnings += read.warnings
-        self._texts |= {
-            path: content.decode(errors="backslashreplace") for path, content in read.sources.items()
-        }
+        self._texts |= read.sources
         return dict.fromkeys(project.hazards, imported_tree(read.model))
 
     def argument(self, project: Project) -> Argument | None:

@@ -54,13 +54,30 @@ def joint_factor(top: TopValue, limit: float) -> float:
 def longest_interval(top: TopValue, limit: float, trial: Trial, events: Sequence[str] = ()) -> float:
     """The interval of `events`, else the hazard's, that reaches `limit`: infinite if none, 0 if all do."""
 
-    def curve(_: Rows, intervals: Floats) -> Floats:
-        return np.array([top.at_interval(hours, events).value(trial) for hours in intervals.tolist()])
-
     # How tests of different intervals coincide makes the curve rough, so a close search would gain nothing.
     tolerance = 1e-6 if top.setting.is_averaged else _RELATIVE_TOLERANCE
-    start = np.array([top.setting.interval])
-    return float(_crossings(curve, limit, start, np.zeros(1), _INTERVAL_RANGE_HOURS, tolerance)[0])
+    return crossing(
+        lambda hours: top.at_interval(hours, events).value(trial),
+        limit,
+        top.setting.interval,
+        _INTERVAL_RANGE_HOURS,
+        tolerance,
+    )
+
+
+def crossing(
+    curve: Callable[[float], float],
+    limit: float,
+    start: float,
+    span: tuple[float, float],
+    tolerance: float = _RELATIVE_TOLERANCE,
+) -> float:
+    """Where one rising curve reaches `limit`; 0 or infinite where that is below or above `span`."""
+
+    def curves(_: Rows, points: Floats) -> Floats:
+        return np.array([curve(x) for x in points.tolist()])
+
+    return float(_crossings(curves, limit, np.array([start]), np.zeros(1), span, tolerance)[0])
 
 
 def _highest_rate(top: TopValue) -> float:

@@ -1,7 +1,10 @@
-"""The importance of each variable at the design rates, under a hazard's measure."""
+"""Which variables and cut sets matter most at the design rates, under a hazard's measure."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
+from analysis.fault_tree.cut_sets import CutSet, CutSets
 from analysis.fault_tree.importance import Importance, importance
 from analysis.measures.top_value import TopValue
 
@@ -24,3 +27,20 @@ def design_importance(top: TopValue) -> list[Importance]:
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         columns = [birnbaum, owed / mean, owed / mean, (perfect + birnbaum) / mean, mean / perfect]
     return [Importance(*row) for row in np.stack(columns, axis=1).tolist()]
+
+
+def likeliest_cut_sets(
+    top: TopValue, cut_sets: CutSets, most: int, containing: Sequence[str] | None
+) -> list[CutSet]:
+    """Chosen by the product of their events' mean probabilities, and ordered by the mean of that product."""
+    row_of = {each.name: row for row, each in enumerate(top.states.variables)}
+    found = cut_sets.most_probable(top.mean_probabilities, most, containing=containing)
+    rows = [[row_of[name] for name in each.events] for each in found]
+    means = np.zeros(len(rows))
+    for probabilities, weights in top.design_states():
+        means += [probabilities[each].prod(axis=0) @ weights for each in rows]
+    labelled = [
+        CutSet(tuple(top.states.variables[row].label for row in each), mean)
+        for each, mean in zip(rows, means.tolist(), strict=True)
+    ]
+    return sorted(labelled, key=lambda each: -each.probability)

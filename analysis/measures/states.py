@@ -52,7 +52,7 @@ class States:
         self.setting = setting
         self.every_row = np.arange(len(variables))
         self.design = np.array([each.own_rates for each in variables]).reshape(-1, 1, 2)
-        self._intervals = _column([self._interval_of(each) for each in variables])
+        self._intervals = _column([self.interval_of(each) for each in variables])
         self._weights = _column([each.weight for each in variables])
         self._fixed = _column([each.probability for each in variables])
         self._mttr = _column([each.mttr if setting.is_averaged else None for each in variables])
@@ -97,7 +97,7 @@ class States:
         laws = [each.law for each in self.variables if each.law]
         periodic = [law for law in laws if law.period]
         renewals = {
-            self._interval_of(each)
+            self.interval_of(each)
             for each in self.variables
             if each.probability is None and not (each.law and each.law.period)
         }
@@ -160,7 +160,7 @@ class States:
             if state.frequency is not None:
                 state.frequency[position, rates == rate] = variable.weight * law.frequency(ages)
 
-    def _interval_of(self, variable: Variable) -> float:
+    def interval_of(self, variable: Variable) -> float:
         own = None if self.setting.measure == "unreliability" else variable.interval
         if own is None or variable.outlasts_hazard_interval:
             return max(own or 0.0, self.setting.interval)

@@ -61,13 +61,7 @@ def build_design(
 ) -> Design:
     """`trees` is keyed by hazard, since what a model file gives can depend on the measure."""
     check_component_names(project, next(iter(trees.values())))
-    for name, spec in project.hazards.items():
-        known = [*trees[name].written.gates, *trees[name].events]
-        if spec.top not in known:
-            raise InputError(
-                f"{spec.top!r} is neither a gate nor a basic event{suggestion(spec.top, known)}",
-                at=("hazards", name, "top"),
-            )
+    check_tops(project, trees)
     reached = [
         (trees[name], frozenset(trees[name].written.events_under(spec.top)))
         for name, spec in project.hazards.items()
@@ -90,6 +84,16 @@ def build_design(
         contracts,
         warnings=tuple(_warnings(project, hazards, contracts)),
     )
+
+
+def check_tops(project: Project, trees: Mapping[str, DesignTree]) -> None:
+    for name, spec in project.hazards.items():
+        known = [*trees[name].written.gates, *trees[name].events]
+        if spec.top not in known:
+            raise InputError(
+                f"{spec.top!r} is neither a gate nor a basic event{suggestion(spec.top, known)}",
+                at=("hazards", name, "top"),
+            )
 
 
 def _linked(

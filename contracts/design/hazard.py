@@ -10,6 +10,7 @@ from analysis.fault_tree.compiled import CompiledTree
 from analysis.fault_tree.cut_sets import CutSet
 from analysis.measures import limits
 from analysis.measures.laws import Rates
+from analysis.measures.ranking import likeliest_cut_sets
 from analysis.measures.sil import Measure, sil_band
 from analysis.measures.states import Setting, Trial
 from analysis.measures.top_value import TopValue
@@ -40,14 +41,14 @@ class HazardDesign:
     def check(self) -> None:
         """Refuses a hazard whose measure or contracts would have no meaning."""
         for name in self.components:
-            if not self.compiled.is_monotone_in(self._top_value.states.names_of(self.events_of(name))):
+            if not self.compiled.is_monotone_in(self.top_value.states.names_of(self.events_of(name))):
                 raise InputError(
                     f"the tree of {self.id!r} is not monotone in this component: one of its failures can "
                     "make the top event go away, so a limit on its rate would guarantee nothing",
                     at=("components", name),
                 )
         if self.measure == "pfh":
-            fixed = [each.probability or 0.0 for each in self._top_value.states.variables]
+            fixed = [each.probability or 0.0 for each in self.top_value.states.variables]
             if self.compiled.probability(fixed) > 0:
                 raise InputError(
                     "events with a `probability` can fail this tree on their own, so it has no frequency; "
@@ -69,7 +70,7 @@ class HazardDesign:
 
     @property
     def design(self) -> float:
-        return self._top_value.design
+        return self.top_value.design
 
     @property
     def sil(self) -> int | None:
@@ -99,21 +100,19 @@ class HazardDesign:
 
         `interval` replaces the hazard's; events with their own keep it.
         """
-        top_value = self._top_value if interval is None else self._top_value.at_interval(interval)
+        top_value = self.top_value if interval is None else self.top_value.at_interval(interval)
         return top_value.value(self._trial(rates))
 
     def longest_interval(self, rates: ComponentRates, component: str | None = None) -> float:
         """The longest interval that meets the limit at these rates: the component's, or else the hazard's."""
         events = self.events_of(component) if component else ()
-        return limits.longest_interval(self._top_value, self.limit, self._trial(rates), events)
+        return limits.longest_interval(self.top_value, self.limit, self._trial(rates), events)
 
     @cached_property
     def rate_limits(self) -> Mapping[str, float]:
         """For each component, the whole dangerous rate at which the hazard reaches its limit."""
         groups = [self._trial({name: self.all_components[name].rates}) for name in self.components]
-        return dict(
-            zip(self.components, limits.rate_limits(self._top_value, self.limit, groups), strict=True)
-        )
+        return dict(zip(self.components, limits.rate_limits(self.top_value, self.limit, groups), strict=True))
 
     @cached_property
     def monitored_share(self) -> float:
@@ -141,14 +140,14 @@ class HazardDesign:
     def joint_factor(self) -> float:
         """NaN where the tree is not monotone in the events that have rates."""
         if not self.compiled.is_monotone_in(
-            each.name for each in self._top_value.states.variables if each.rates
+            each.name for each in self.top_value.states.variables if each.rates
         ):
             return math.nan
-        return limits.joint_factor(self._top_value, self.limit)
+        return limits.joint_factor(self.top_value, self.limit)
 
     @cached_property
     def events(self) -> tuple[EventRow, ...]:
-        return event_table(self._top_value, self.compiled, self.limit)
+        return event_table(self.top_value, self.compiled, self.limit)
 
     @cached_property
     def cut_set_orders(self) -> Mapping[int, int]:
@@ -158,18 +157,13 @@ class HazardDesign:
     def cut_sets(self, limit: int = 10, component: str | None = None) -> list[CutSet]:
         """The most probable minimal cut sets, or those that involve a component. May raise TooLargeError."""
         if (limit, component) not in self._cut_sets:
-            involving = self._top_value.states.names_of(self.events_of(component)) if component else None
-            found = self.compiled.cut_sets().most_probable(
-                self._top_value.mean_probabilities, limit, containing=involving
-            )
-            self._cut_sets[limit, component] = [
-                CutSet(tuple(self.tree.variables[name].label for name in each.events), each.probability)
-                for each in found
-            ]
+            involving = self.top_value.states.names_of(self.events_of(component)) if component else None
+            found = likeliest_cut_sets(self.top_value, self.compiled.cut_sets(), limit, involving)
+            self._cut_sets[limit, component] = found
         return self._cut_sets[limit, component]
 
     @cached_property
-    def _top_value(self) -> TopValue:
+    def top_value(self) -> TopValue:
         quantifier = self.compiled if self.spec.method == "exact" else self.compiled.cut_sets()
         setting = Setting(self.measure, self.spec.interval, self.spec.detected == "trips")
         return TopValue(quantifier, [self.tree.variables[name] for name in self.compiled.events], setting)
