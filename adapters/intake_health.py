@@ -27,6 +27,8 @@ class IntakeHealth:
     broker_restarts: int = 0
     denied_publishes: int = 0
     """Messages that the embedded broker dropped because their sender may not use the topic."""
+    broker_free_bytes: int | None = None
+    """Disk space left for the embedded broker's queue; None with another broker."""
     store_errors: int = 0
     reload_failed: bool = False
     """Whether the project on disk was refused at the last reload, so that an older one is in force."""

@@ -1,18 +1,200 @@
-from typing import Annotated
+"""`safemon analyze`. Start-up counts here: an Open-PSA model needs neither pydantic nor SciPy."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+
+from adapters.node_limit import node_limit as chosen_node_limit
+from analysis.errors import InputError
+from analysis.fault_tree.limits import TooLargeError
+from analysis.figures import counted, figure
+from monitor.cli.options import JsonOption
+from monitor.cli.output import print_json, print_line, print_table, print_warning, progress
+
+if TYPE_CHECKING:
+    from analysis.fault_tree.compiled import CompiledTree
+    from analysis.fault_tree.model import Model
 
 NodeLimitOption = Annotated[
     int | None,
     typer.Option(
         metavar="NODES",
-        help="Refuse a tree that needs more decision-diagram nodes. Default: SAFEMON_NODE_LIMIT, or 20 million.",
+        help="Refuse a tree that needs more decision-diagram nodes. "
+        "Default: SAFEMON_NODE_LIMIT, or 20 million.",
     ),
 ]
 
+_PROJECT_SUFFIXES = (".yaml", ".yml", ".json")
+_MOST_LISTED = 100_000
+_EVENT_COLUMNS = {
+    "probability": "Probability",
+    "birnbaum": "Birnbaum",
+    "criticality": "Criticality",
+    "fussell_vesely": "Fussell-Vesely",
+    "raw": "RAW",
+    "rrw": "RRW",
+}
 
-def command() -> None:
-    """Quantify a fault tree alone.
 
-    Example: safemon analyze plant.xml --importance
+def command(
+    files: Annotated[
+        list[Path], typer.Argument(metavar="MODEL...", help="Open-PSA XML files of one model, or a project.")
+    ],
+    mission_time: Annotated[
+        str, typer.Option(metavar="TIME", help="When to read each event's law: hours, or such as '6 months'.")
+    ] = "8760",
+    top: Annotated[
+        list[str] | None, typer.Option(metavar="GATE", help="Only this gate; repeatable. Default: every top.")
+    ] = None,
+    importance: Annotated[bool, typer.Option("--importance", help="Rank the basic events.")] = False,
+    cut_sets: Annotated[
+        bool, typer.Option("--cut-sets", help="Count the minimal cut sets, and list the most probable.")
+    ] = False,
+    most_probable: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N", min=0, max=_MOST_LISTED, help="List N cut sets, not 10. Implies --cut-sets."
+        ),
+    ] = None,
+    node_limit: NodeLimitOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Quantify a fault tree alone: the exact probability of each top event.
+
+    Example: safemon analyze plant.xml data.xml --importance --cut-sets
     """
+    from analysis.fault_tree.compiled import compile_tree
+
+    hours, limit = _hours(mission_time), chosen_node_limit(node_limit)
+    model, warnings = _read(files)
+    for warning in warnings:
+        print_warning(warning)
+    results = []
+    for name in _tops(model, top):
+        with progress(f"Solving {name}") as report:
+            compiled = compile_tree(model.tree, name, node_limit=limit, progress=report)
+        q = [float(model.laws[event].probability(hours)) for event in compiled.events]
+        result = {
+            "id": name,
+            "label": model.tree.labels.get(name),
+            "probability": float(compiled.probability(q)),
+        }
+        if importance:
+            result["events"] = _ranked_events(model, compiled, q)
+        if cut_sets or most_probable is not None:
+            result |= _cut_sets(compiled, q, 10 if most_probable is None else most_probable, warnings)
+        results.append(result)
+    if as_json:
+        print_json({"mission_time": hours, "tops": results, "warnings": warnings})
+    else:
+        for result in results:
+            _print_top(result, hours)
+
+
+def _hours(text: str) -> float:
+    if text.isdecimal() and math.isfinite(float(text)):
+        return float(text)
+    from analysis.units import parse_duration
+
+    try:
+        return parse_duration(text)
+    except InputError as error:
+        raise InputError(error.cause, place="--mission-time") from None
+
+
+def _read(files: Sequence[Path]) -> tuple["Model", list[str]]:
+    if not any(path.suffix.lower() in _PROJECT_SUFFIXES for path in files):
+        from adapters.formats.open_psa.reader import read_open_psa
+
+        read = read_open_psa(files)
+        return read.model, list(read.warnings)
+    if len(files) > 1:
+        raise InputError("give one project file, or Open-PSA files only")
+    from adapters.formats.project_file import load_model
+
+    model, warnings = load_model(files[0])
+    return model, list(warnings)
+
+
+def _tops(model: "Model", asked: Sequence[str] | None) -> Sequence[str]:
+    for name in asked or ():
+        if name not in model.tree.gates and name not in model.laws:
+            private = [gate for gate in model.tree.gates if gate.endswith(f".{name}")]
+            known = f"private gates of that name: {', '.join(private)}" if private else ""
+            known = known or f"the top events: {', '.join(model.tops[:20])}"
+            raise InputError(f"there is no gate '{name}'; {known}", place="--top")
+    return list(dict.fromkeys(asked or model.tops))
+
+
+def _ranked_events(model: "Model", compiled: "CompiledTree", q: Sequence[float]) -> list[dict[str, Any]]:
+    from analysis.fault_tree.importance import importance
+
+    events: list[dict[str, Any]] = [
+        {
+            "id": name,
+            "label": model.tree.labels.get(name),
+            "rate": model.laws[name].rate,
+            "probability": chance,
+        }
+        # A limit on the rate needs a hazard's limit, which only `derive` has.
+        | {"rate_max": None, "sensitivity": None}
+        | asdict(measures)
+        for (name, measures), chance in zip(importance(compiled, q).items(), q, strict=True)
+    ]
+    return sorted(events, key=lambda event: (-event["raw"], -event["criticality"]))
+
+
+def _cut_sets(
+    compiled: "CompiledTree", q: Sequence[float], listed: int, warnings: list[str]
+) -> dict[str, Any]:
+    try:
+        with progress("Finding the minimal cut sets") as report:
+            found = compiled.cut_sets(report)
+    except TooLargeError as error:
+        warnings.append(str(error))
+        print_warning(str(error))
+        return {"cut_sets": None, "cut_sets_by_order": None, "most_probable_cut_sets": None}
+    return {
+        "cut_sets": found.count(),
+        "cut_sets_by_order": found.count_by_order(),
+        "most_probable_cut_sets": [asdict(cut_set) for cut_set in found.most_probable(q, listed)],
+    }
+
+
+def _print_top(top: dict[str, Any], hours: float) -> None:
+    label = f" ({top['label']})" if top["label"] else ""
+    print_line(f"{top['id']}{label}: probability {figure(top['probability'], 6)} at {figure(hours, 6)} h")
+    if top.get("events"):
+        print_line()
+        print_table(
+            ["Event", *(f">{header}" for header in _EVENT_COLUMNS.values())],
+            ([event["id"], *(figure(event[key], 4) for key in _EVENT_COLUMNS)] for event in top["events"]),
+            title="Importance, by risk achievement worth",
+        )
+    elif top.get("cut_sets"):
+        print_line()
+    if top.get("cut_sets") == 0:
+        print_line("No minimal cut sets: this top event cannot occur.")
+    elif top.get("cut_sets"):
+        _print_cut_sets(top)
+
+
+def _print_cut_sets(top: dict[str, Any]) -> None:
+    print_table(
+        [">Order", ">Minimal cut sets"],
+        ([str(order), f"{count:,}"] for order, count in top["cut_sets_by_order"].items()),
+        title=counted(top["cut_sets"], "minimal cut set"),
+    )
+    if top["most_probable_cut_sets"]:
+        print_table(
+            [">Probability", "Events"],
+            (
+                [figure(cut_set["probability"], 4), ", ".join(cut_set["events"]) or "(no failure is needed)"]
+                for cut_set in top["most_probable_cut_sets"]
+            ),
+            title="Most probable cut sets",
+        )

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from analysis.errors import InputError
-from monitor.cli.output import EXIT_BAD_INPUT, print_error
+from monitor.cli.output import EXIT_BAD_INPUT, print_error, show_logged_warnings
 
 # Each name is a module in this package with a function `command`.
 COMMANDS = {
@@ -53,6 +53,7 @@ def build_app(only: str | None = None) -> typer.Typer:
 
 
 def main() -> None:
+    show_logged_warnings()
     try:
         build_app(sys.argv[1] if len(sys.argv) > 1 else None)()
     except BrokenPipeError:

@@ -1,7 +1,10 @@
 """Results go to standard output; errors, warnings and progress to standard error."""
 
+import logging
 import re
+import shutil
 import sys
+import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
@@ -12,6 +15,7 @@ EXIT_BAD_INPUT = 2
 
 _CONTROL_CHARACTERS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 _PIPED_WIDTH = 200
+_READABLE_WIDTH = 110
 
 
 def printable(text: str) -> str:
@@ -27,12 +31,31 @@ def print_line(text: str = "") -> None:
     print(printable(text))
 
 
+def print_paragraph(text: str, *, indent: int = 0) -> None:
+    """One line where the output is piped, so that it can be searched; wrapped in a terminal."""
+    line = " " * indent + printable(text)
+    if sys.stdout.isatty():
+        width = min(shutil.get_terminal_size().columns, _READABLE_WIDTH)
+        line = textwrap.fill(line, width, subsequent_indent=" " * (indent + 2), break_on_hyphens=False)
+    print(line)
+
+
 def print_error(message: str) -> None:
     print(f"error: {printable(message)}", file=sys.stderr)
 
 
 def print_warning(message: str) -> None:
     print(f"warning: {printable(message)}", file=sys.stderr)
+
+
+class _WarningPrinter(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        print_warning(record.getMessage())
+
+
+def show_logged_warnings() -> None:
+    """Readers warn through `logging`; where a command sets up no log of its own, they print as warnings."""
+    logging.lastResort = _WarningPrinter(logging.WARNING)
 
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], *, title: str = "") -> None:

@@ -38,9 +38,9 @@ class Story:
         lidar = _lidar(assessment)
         self._heading("safemon demo: does the fleet bear out the safety case?")
         self._say(
-            f"An AGV's safety case assumes that a LiDAR fails {figure(lidar.design)} times an hour. Its fault "
-            f"tree holds up to {figure(lidar.limit)}: that is the LiDAR contract. {self._scenario.fleet.size} "
-            "simulated AGVs now report a year of service over MQTT."
+            f"An AGV's safety case assumes a LiDAR failure rate of {figure(lidar.design)} per hour. Its "
+            f"fault tree meets the limit for any rate below {figure(lidar.limit)}: that is the LiDAR "
+            f"contract. {self._scenario.fleet.size} simulated AGVs now report a year of service over MQTT."
         )
         self._console.print()
         self._link("Watch it live", f"{self._url}/")

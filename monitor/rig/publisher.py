@@ -1,4 +1,4 @@
-"""Sends events to a broker at QoS 1, in order, and again if the connection drops before they are confirmed."""
+"""Sends events to a broker at QoS 1, in order, and again if the connection drops first."""
 
 import asyncio
 import json

@@ -168,6 +168,6 @@ def load_scenario(path: Path, now: float) -> Scenario:
     document = load_yaml(path)
     scenario = document.validate(Scenario)
     if scenario.start.timestamp() + scenario.duration * 3600 > now + MAX_SECONDS_AHEAD:
-        cause = f"from {scenario.start.date()} this ends in the future, and a daemon rejects such hours; start earlier"
+        cause = f"from {scenario.start.date()} this ends in the future; give an earlier start"
         raise InputError(cause, at=("duration",), place=document.place(("duration",)))
     return scenario

@@ -1,0 +1,114 @@
+"""Chooses what one drawing shows of a large hierarchy, and cuts it into sheets that can be read on paper."""
+
+import heapq
+from collections import Counter, deque
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import count
+
+Children = Mapping[str, tuple[str, ...]]
+
+MOST_LINES = 1500
+_MOST_RANKS = 6
+
+
+@dataclass(frozen=True)
+class Sheet:
+    roots: tuple[str, ...]
+    children: Children
+    """Those that are shown, of the nodes that show any."""
+    notes: Mapping[str, str] = field(default_factory=dict)
+    """For each node that has more beneath it: where that is, or how much."""
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        below = (name for names in self.children.values() for name in names)
+        return tuple(dict.fromkeys((*self.roots, *below)))
+
+
+def excerpt(children: Children, roots: Sequence[str], marked: Collection[str], *, only_marked: bool) -> Sheet:
+    """The hierarchy from the top, up to MOST_LINES relations. Those that lead to marked nodes come first."""
+    roots = [root for root in roots if root in marked or not only_marked][:MOST_LINES]
+    order = count()
+    pending: list[tuple[bool, int, str, str]] = []
+    kept: dict[str, set[str]] = {}
+
+    def reach(name: str) -> None:
+        kept[name] = set()
+        for child in children[name]:
+            if child in marked or not only_marked:
+                heapq.heappush(pending, (child not in marked, next(order), name, child))
+
+    for root in roots:
+        reach(root)
+    for _ in range(MOST_LINES):
+        if not pending:
+            break
+        _, _, parent, child = heapq.heappop(pending)
+        kept[parent].add(child)
+        if child not in kept:
+            reach(child)
+
+    # In the hierarchy's own order, so that a change of marks does not move what is drawn.
+    shown = {name: tuple(c for c in children[name] if c in kept[name]) for name in children if name in kept}
+    hidden = {name: len(children[name]) - len(shown[name]) for name in shown}
+    return Sheet(
+        tuple(roots),
+        {name: names for name, names in shown.items() if names},
+        {name: f"{number} not shown" for name, number in hidden.items() if number},
+    )
+
+
+def split(whole: Sheet, most_abreast: int) -> list[Sheet]:
+    """Sheets of at most `most_abreast` nodes a rank, which between them show each relation once."""
+    claimed = set(whole.roots)
+    pending = deque((root, whole.children.get(root, ())) for root in whole.roots)
+    parts: list[Sheet] = []
+    while pending:
+        root, names = pending.popleft()
+        shown = _fill(whole.children, root, names[:most_abreast], claimed, most_abreast)
+        parts.append(Sheet((root,), shown))
+        if names[most_abreast:]:
+            pending.appendleft((root, names[most_abreast:]))
+        for name in parts[-1].names:
+            if name in whole.children and name not in claimed:
+                claimed.add(name)
+                pending.append((name, whole.children[name]))
+    return _cross_referenced(parts, whole.notes)
+
+
+def _fill(
+    children: Children, root: str, first: tuple[str, ...], claimed: set[str], most_abreast: int
+) -> Children:
+    """Opens, breadth first, each node that has room on this sheet, and claims it."""
+    shown = {root: first} if first else {}
+    abreast = Counter({1: len(first)})
+    pending = deque((name, 1) for name in first)
+    while pending:
+        name, rank = pending.popleft()
+        below = children.get(name, ())
+        has_room = rank + 1 < _MOST_RANKS and abreast[rank + 1] + len(below) <= most_abreast
+        if below and has_room and name not in claimed:
+            claimed.add(name)
+            shown[name] = below
+            abreast[rank + 1] += len(below)
+            pending.extend((child, rank + 1) for child in below)
+    return shown
+
+
+def _cross_referenced(parts: Sequence[Sheet], notes: Mapping[str, str]) -> list[Sheet]:
+    opened_on: dict[str, list[int]] = {}
+    for number, part in enumerate(parts, start=1):
+        for name in part.children:
+            opened_on.setdefault(name, []).append(number)
+
+    def note(name: str, number: int) -> str:
+        numbers = opened_on.get(name, [])
+        if numbers and number not in numbers:
+            return f"sheet {numbers[0]}"
+        return f"also sheet {number + 1}" if number + 1 in numbers else notes.get(name, "")
+
+    return [
+        Sheet(part.roots, part.children, {name: text for name in part.names if (text := note(name, number))})
+        for number, part in enumerate(parts, start=1)
+    ]

@@ -1,0 +1,179 @@
+"""What the operators and functions of an expression do.
+
+A cell is text until something needs a number, and is then read by the file's conventions. An empty value is
+None: arithmetic on it is empty, and it is neither more nor less than anything. Text compares in any letter
+case. Each operation takes the file's `CellReader` first.
+"""
+
+import ast
+import math
+import operator
+import unicodedata
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date, time, timedelta
+from typing import Any
+
+from adapters.formats.tables.cells import PLACEHOLDERS, CellReader, as_text, truth_of
+from adapters.formats.tables.numbers import NotANumber
+from analysis.errors import InputError
+
+MAX_TEXT_CHARACTERS = 10_000
+
+Operation = Callable[..., object]
+
+
+@dataclass(frozen=True, slots=True)
+class Branch:
+    """A JSON object or list. Wrapped, it is one value to simpleeval, which would search it at every step."""
+
+    content: dict[str, Any] | list[Any]
+
+
+def unwrapped(value: object) -> object:
+    return value.content if isinstance(value, Branch) else value
+
+
+def is_empty(value: object) -> bool:
+    return value is None or (isinstance(value, str) and value in PLACEHOLDERS)
+
+
+def folded(value: object) -> str:
+    """The form in which texts are compared."""
+    return unicodedata.normalize("NFKC", _text(value).strip()).casefold()
+
+
+def holds(cells: CellReader, value: object) -> bool:
+    """Whether a condition is met. Empty, zero and a written no are false."""
+    if isinstance(value, str):
+        truth = truth_of(value)
+        return not is_empty(value) and bool(value.strip("0.,")) if truth is None else truth
+    return bool(unwrapped(value))
+
+
+def _text(value: object) -> str:
+    return "" if value is None else _bounded(as_text(unwrapped(value)))
+
+
+def _bounded(text: str) -> str:
+    if len(text) > MAX_TEXT_CHARACTERS:
+        raise InputError(f"an expression works on at most {MAX_TEXT_CHARACTERS:,} characters of text")
+    return text
+
+
+def _number(cells: CellReader, value: object) -> float:
+    if isinstance(value, timedelta | time):
+        return cells.numbers.hours(value)
+    return float(value) if isinstance(value, bool) else cells.numbers.number(unwrapped(value))
+
+
+def _arithmetic(calculate: Callable[..., float]) -> Operation:
+    def operation(cells: CellReader, *values: object) -> float | None:
+        if None in values:
+            return None
+        try:
+            result = float(calculate(*(_number(cells, value) for value in values)))
+        except ZeroDivisionError:
+            raise InputError("division by zero") from None
+        if not math.isfinite(result):
+            raise InputError("the result is too large")
+        return result
+
+    return operation
+
+
+def _ordering(compare: Callable[[float, float], bool]) -> Operation:
+    def operation(cells: CellReader, left: object, right: object) -> bool:
+        if left is None or right is None:
+            return False
+        if isinstance(left, date) or isinstance(right, date):
+            return compare(cells.times.seconds(left), cells.times.seconds(right))
+        return compare(_number(cells, left), _number(cells, right))
+
+    return operation
+
+
+def _equal(cells: CellReader, left: object, right: object) -> bool:
+    if isinstance(left, Branch) or isinstance(right, Branch):
+        return False
+    if left is None or right is None:
+        return is_empty(left) and is_empty(right)
+    if isinstance(left, bool) or isinstance(right, bool):
+        return truth_of(left) == truth_of(right)
+    if isinstance(left, int | float) or isinstance(right, int | float):
+        try:
+            return _number(cells, left) == _number(cells, right)
+        except NotANumber:
+            return False
+    return folded(left) == folded(right)
+
+
+def _within(cells: CellReader, value: object, whole: object) -> bool:
+    if not isinstance(whole, Branch):
+        return value is not None and folded(value) in folded(whole)
+    wanted = value if isinstance(value, Branch) or not isinstance(value, str) else folded(value)
+    return any(
+        _equal(cells, wanted, element) for element in whole.content if not isinstance(element, dict | list)
+    )
+
+
+def _concat(cells: CellReader, *parts: object) -> str:
+    return _bounded("".join(map(_text, parts)))
+
+
+def _replace(cells: CellReader, text: object, old: object, new: object) -> str:
+    text, old, new = _text(text), _text(old), _text(new)
+    # One replacement more than fits is enough for the result to be refused.
+    most = MAX_TEXT_CHARACTERS // max(1, len(new) - len(old)) + 1
+    return _bounded(text.replace(old, new, most)) if old else text
+
+
+def _split(cells: CellReader, text: object, separator: object, index: object) -> str | None:
+    parts = _text(text).split(_text(separator) or None)
+    position = int(_number(cells, index))
+    return parts[position].strip() or None if -len(parts) <= position < len(parts) else None
+
+
+def _length(cells: CellReader, value: object) -> int:
+    return len(value.content if isinstance(value, Branch) else _text(value))
+
+
+def _seconds(cells: CellReader, value: object) -> float | None:
+    return None if is_empty(value) else cells.times.seconds(unwrapped(value))
+
+
+OPERATORS: dict[type, Operation] = {
+    ast.Add: _arithmetic(operator.add),
+    ast.Sub: _arithmetic(operator.sub),
+    ast.Mult: _arithmetic(operator.mul),
+    ast.Div: _arithmetic(operator.truediv),
+    ast.FloorDiv: _arithmetic(operator.floordiv),
+    ast.Mod: _arithmetic(operator.mod),
+    ast.USub: _arithmetic(operator.neg),
+    ast.Lt: _ordering(operator.lt),
+    ast.LtE: _ordering(operator.le),
+    ast.Gt: _ordering(operator.gt),
+    ast.GtE: _ordering(operator.ge),
+    ast.Eq: _equal,
+    ast.NotEq: lambda cells, left, right: not _equal(cells, left, right),
+    ast.In: _within,
+    ast.NotIn: lambda cells, value, whole: not _within(cells, value, whole),
+    ast.Not: lambda cells, value: not holds(cells, value),
+}
+
+FUNCTIONS: dict[str, Operation] = {
+    "abs": lambda cells, number: _arithmetic(abs)(cells, number),
+    "concat": _concat,
+    "endswith": lambda cells, text, end: folded(text).endswith(folded(end)),
+    "first": lambda cells, *values: next((value for value in values if not is_empty(value)), None),
+    "len": _length,
+    "lower": lambda cells, text: _text(text).lower(),
+    "max": lambda cells, one, other: _arithmetic(max)(cells, one, other),
+    "min": lambda cells, one, other: _arithmetic(min)(cells, one, other),
+    "replace": _replace,
+    "round": lambda cells, number: _arithmetic(round)(cells, number),
+    "seconds": _seconds,
+    "split": _split,
+    "startswith": lambda cells, text, start: folded(text).startswith(folded(start)),
+    "upper": lambda cells, text: _text(text).upper(),
+}

@@ -1,0 +1,117 @@
+"""Turns cells into the values of an event's keys."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import UTC, date, time, timedelta, tzinfo
+from typing import Any
+
+from adapters.formats.tables.numbers import NumberReader
+from adapters.formats.tables.times import TimeReader
+from analysis.errors import InputError
+from analysis.units import describe_value
+
+PLACEHOLDERS = frozenset(
+    spelling
+    for word in ("", "-", "--", "–", "—", "NA", "N/A", "NaN", "NaT", "NULL", "None", r"\N")
+    for spelling in (word, word.lower(), word.upper())
+)
+"""What people and programs write in a cell that has no value."""
+
+_TRUTH = {
+    **dict.fromkeys(("true", "yes", "y", "t", "1", "1.0", "ja", "wahr", "oui", "vrai", "si", "sí"), True),
+    **dict.fromkeys(("false", "no", "n", "f", "0", "0.0", "nein", "falsch", "non", "faux", "nee"), False),
+}
+_ROUNDED_BY_A_SPREADSHEET = re.compile(r"\d[.,]\d+E\+\d\d", re.ASCII).fullmatch
+_MOST_EXACT_DIGITS = 15
+
+
+@dataclass(frozen=True)
+class Locale:
+    """How a file writes times and numbers, as far as the user has said."""
+
+    timezone: tzinfo | None = None
+    date_order: str | None = None
+    decimal: str | None = None
+
+    def over(self, other: "Locale") -> "Locale":
+        return Locale(
+            self.timezone or other.timezone,
+            self.date_order or other.date_order,
+            self.decimal or other.decimal,
+        )
+
+
+class CellReader:
+    """Reads the cells of one file. After each row the caller collects `remarks` and `take_doubt()`."""
+
+    def __init__(self, locale: Locale, *, keeps_zeros: bool = True) -> None:
+        self.remarks: list[str] = []
+        self.numbers = NumberReader(locale.decimal, self.remarks.append)
+        self.times = TimeReader(locale.timezone or UTC, locale.date_order, self.remarks.append)
+        self._keeps_zeros = keeps_zeros
+        self.readers: dict[str, Callable[[Any], object]] = {
+            **dict.fromkeys(("type", "mode", "result", "note"), as_text),
+            **dict.fromkeys(("asset", "id", "component", "unit", "source", "code"), self.name),
+            **dict.fromkeys(("time", "since"), self.times.seconds),
+            **dict.fromkeys(("count", "fleet_size", "seq", "occurrence"), self.whole_number),
+            "hours": self.numbers.hours,
+            "detected": as_flag,
+        }
+
+    def take_doubt(self) -> str:
+        """Why what was read since the last call is only provisional; empty if it is not."""
+        dates, decimals = self.times.convention, self.numbers.convention
+        doubt = dates.doubt or decimals.doubt
+        if doubt:
+            dates.doubt = decimals.doubt = ""
+        return doubt
+
+    def name(self, cell: object) -> str:
+        """A serial number or other name, which a spreadsheet may have taken for a number or a date."""
+        if isinstance(cell, str):
+            lost = "+" in cell and _ROUNDED_BY_A_SPREADSHEET(cell)
+        else:
+            lost = isinstance(cell, float) and abs(cell) >= 10**_MOST_EXACT_DIGITS
+        if lost:
+            raise InputError(f"{cell} is a number whose last digits are lost; format the column as text")
+        if isinstance(cell, str):
+            return cell
+        if isinstance(cell, date | time | timedelta):
+            raise InputError(f"the cell holds a date or time ({cell}), not a name; format the column as text")
+        if not self._keeps_zeros:
+            self.remarks.append(
+                "a name is stored as a number; if it shows leading zeros, save the file as xlsx or CSV"
+            )
+        return as_text(cell)
+
+    def whole_number(self, cell: object) -> int | float:
+        """A fraction is passed on, for the event's own check to refuse."""
+        if isinstance(cell, int) and not isinstance(cell, bool):
+            return cell
+        number = self.numbers.number(cell)
+        return int(number) if number.is_integer() else number
+
+
+def as_text(cell: object) -> str:
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, bool):
+        return str(cell).lower()
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    if isinstance(cell, int | float | date | time | timedelta):
+        return str(cell)
+    raise InputError(f"expected text, not {describe_value(cell)}")
+
+
+def truth_of(cell: object) -> bool | None:
+    """What a yes or a no means; None for anything else."""
+    return _TRUTH.get(as_text(cell).lower())
+
+
+def as_flag(cell: object) -> bool:
+    truth = truth_of(cell)
+    if truth is None:
+        raise InputError(f"expected true or false, not {describe_value(cell)}")
+    return truth

@@ -1,0 +1,144 @@
+"""CSV and its kin, as a stream. Quoting follows RFC 4180, so a backslash is an ordinary character."""
+
+import csv
+import io
+from collections import Counter
+from collections.abc import Collection, Iterator
+from itertools import chain, islice, pairwise
+from typing import TextIO
+
+from adapters.formats.tables.conventions import FileError
+from adapters.formats.tables.table import HEADER_WITHIN_ROWS, Row, Table, is_header, no_header
+
+MAX_ROW_CHARACTERS = 2**20
+
+_USUAL_SEPARATORS = ",;\t|"
+_MOST_UNUSUAL_SEPARATORS = 8
+_HEAD_CHARACTERS = 2**18
+_DOS_END_OF_FILE = "\x1a"
+
+
+def read_delimited(stream: TextIO, name: str, needed: Collection[str]) -> Table:
+    """The header is the first row to name every `needed` column; the separator is what makes it so."""
+    size = stream.buffer.seek(0, io.SEEK_END)
+    stream.seek(0)
+    head = stream.read(_HEAD_CHARACTERS).split("\n", HEADER_WITHIN_ROWS)[:HEADER_WITHIN_ROWS]
+    separator, header, header_end = _find_header(head, name, needed)
+    stream.seek(0)
+    for _ in range(header_end):
+        stream.readline(MAX_ROW_CHARACTERS)
+    rows = _shaped(_records(stream, separator, header_end, name), header, separator)
+    return Table(name, header, rows, lambda: stream.buffer.tell() / size, separator)
+
+
+def _find_header(head: list[str], name: str, needed: Collection[str]) -> tuple[str, list[str], int]:
+    signs = Counter(c for line in head[:10] for c in line if not c.isalnum() and c not in '"\0_')
+    unusual = [sign for sign, _ in signs.most_common(_MOST_UNUSUAL_SEPARATORS)]
+    seen = []
+    for separators in (_USUAL_SEPARATORS, unusual):
+        found = []
+        for separator in separators:
+            for end, cells in _head_rows(head, separator):
+                if separators is not unusual:
+                    seen.append(cells)
+                if is_header(cells, needed):
+                    found.append((separator, cells, end))
+                    break
+        if found:
+            return max(found, key=lambda candidate: len(candidate[1]))
+    raise no_header(seen, needed, name)
+
+
+def _head_rows(head: list[str], separator: str) -> Iterator[tuple[int, list[str]]]:
+    """A row from each line on, with its last line: a stray quote in a title must not hide the header."""
+    for start in range(len(head)):
+        reader = csv.reader(islice(head, start, None), delimiter=separator, skipinitialspace=True)
+        try:
+            cells = next(reader)
+        except csv.Error:
+            continue
+        yield start + reader.line_num, cells
+
+
+def _records(stream: TextIO, separator: str, number: int, name: str) -> Iterator[Row]:
+    lines: list[str] = []
+
+    def feed() -> Iterator[str]:
+        size = 0
+        while line := stream.readline(MAX_ROW_CHARACTERS + 1):
+            size = size + len(line) if lines else len(line)
+            if size > MAX_ROW_CHARACTERS:
+                cause = f"the row is longer than the limit of {MAX_ROW_CHARACTERS:,} characters"
+                raise FileError(cause, place=f"{name}, line {number + 1}")
+            lines.append(line)
+            yield line
+
+    reader = csv.reader(feed(), delimiter=separator, skipinitialspace=True, strict=True)
+    while True:
+        try:
+            for cells in reader:
+                yield number + 1, cells, ""
+                number += len(lines)
+                lines.clear()
+            return
+        except csv.Error:
+            # A stray quote has swallowed the lines after it, or text follows a closing quote.
+            for line in lines:
+                number += 1
+                yield number, *_one_line(line, separator)
+            lines.clear()
+
+
+def _one_line(line: str, separator: str) -> tuple[list[str], str]:
+    line = line.removesuffix("\n")
+    try:
+        cells = next(csv.reader([line + "\n"], delimiter=separator, skipinitialspace=True))
+    except csv.Error:
+        return line.split(
+            separator
+        ), f"a cell is longer than the limit of {csv.field_size_limit():,} characters"
+    if cells and cells[-1].endswith("\n"):
+        return line.split(separator), "a quotation mark opens a cell and is never closed"
+    return cells, ""
+
+
+def _shaped(records: Iterator[Row], header: list[str], separator: str) -> Iterator[Row]:
+    """Fills short rows, as some programs leave out empty cells at the end, and finds fault with long ones."""
+    width = len(header)
+    named = max(index for index, heading in enumerate(header, 1) if heading.strip())
+    for record in records:
+        number, cells, fault = record
+        if len(cells) == width == named:
+            yield record
+        elif len(cells) > named:
+            yield (
+                number,
+                [*cells, *[""] * (width - len(cells))],
+                fault or _excess(record, header, named, separator),
+            )
+        elif list(cells) != [_DOS_END_OF_FILE]:
+            yield number, list(chain(cells, [""] * (width - len(cells)))), fault
+
+
+def _excess(record: Row, header: list[str], named: int, separator: str) -> str:
+    cells = record[1]
+    overflows = any(cell.strip() for cell in cells[named:])
+    # 12,5 without quotes pushes the cells after it along, and only an empty one may fall off the end.
+    split_number = (
+        separator == ","
+        and len(cells) > len(header)
+        and any(
+            left[-1:].isdigit() and right[:1].isdigit() and _numeric(left + right)
+            for left, right in pairwise(cells)
+        )
+    )
+    if overflows or split_number:
+        return (
+            f"the row has {len(cells)} cells, but the header names {named}; "
+            f"put quotes around a cell that holds {separator!r}"
+        )
+    return ""
+
+
+def _numeric(text: str) -> bool:
+    return text.replace(".", "").isdigit()

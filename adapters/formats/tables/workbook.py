@@ -1,0 +1,143 @@
+"""Sheets of xlsx, xls and ods workbooks."""
+
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import islice
+from pathlib import Path
+from typing import Any
+from zipfile import ZipFile, is_zipfile
+
+from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+
+from adapters.formats.tables.sheet_markup import Corrections, corrections
+from adapters.formats.tables.table import HEADER_WITHIN_ROWS, Row, Table, is_header, no_header
+from adapters.formats.validation import suggestion
+from analysis.errors import InputError
+
+MAX_UNPACKED_BYTES = 2**30
+
+
+def read_workbook(
+    path: Path, needed: Collection[str], sheets: Sequence[str], warn: Callable[[str], None]
+) -> Iterator[Table]:
+    """The named `sheets`, or else the one visible sheet that has the `needed` columns."""
+    with path.open("rb") as file, _explained(str(path)):
+        _check_size(path)
+        book = CalamineWorkbook.from_filelike(file)
+    if sheets:
+        names = dict.fromkeys(_sheet_named(book, name, path) for name in sheets)
+        tables = [_table(book, name, path, needed) for name in names]
+    else:
+        tables = [_only_table(book, path, needed, warn)]
+    return iter(tables)
+
+
+@contextmanager
+def _explained(place: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.cause, place=place) from None
+    except PasswordError:
+        raise InputError("the workbook has a password; save a copy without one", place=place) from None
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # a panic in calamine's Rust is no Exception
+        raise InputError(f"this is not a readable xlsx, xls or ods workbook ({error})", place=place) from None
+
+
+def _check_size(path: Path) -> None:
+    size = path.stat().st_size
+    if is_zipfile(path):
+        with ZipFile(path) as archive:
+            size = sum(member.file_size for member in archive.infolist())
+    if size > MAX_UNPACKED_BYTES:
+        raise InputError(
+            f"it unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 30} GiB; save it as CSV"
+        )
+
+
+def _sheet_named(book: CalamineWorkbook, wanted: str, path: Path) -> str:
+    names = book.sheet_names
+    for name in names:
+        if name.strip().casefold() == wanted.strip().casefold():
+            return name
+    if wanted.isdecimal() and len(wanted) < 6 and 1 <= int(wanted) <= len(names):
+        return names[int(wanted) - 1]
+    raise InputError(f"there is no sheet {wanted!r}{suggestion(wanted, names)}", place=str(path))
+
+
+def _only_table(
+    book: CalamineWorkbook, path: Path, needed: Collection[str], warn: Callable[[str], None]
+) -> Table:
+    tables, passed_over = {}, {}
+    for sheet in book.sheets_metadata:
+        if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible:
+            try:
+                tables[sheet.name] = _table(book, sheet.name, path, needed)
+            except InputError as error:
+                if error.cause != "it is empty":
+                    passed_over[sheet.name] = error
+    if len(tables) > 1:
+        raise InputError(
+            f"the sheets {', '.join(map(repr, tables))} all fit; name each one to read with --sheet",
+            place=str(path),
+        )
+    if not tables:
+        raise next(iter(passed_over.values()), InputError("no visible sheet holds anything", place=str(path)))
+    for error in passed_over.values():
+        warn(f"{error.place} is not read: {error.cause}")
+    return next(iter(tables.values()))
+
+
+def _table(book: CalamineWorkbook, name: str, path: Path, needed: Collection[str]) -> Table:
+    place = f"{path}, sheet {name!r}"
+    has_markup = False
+    with _explained(place):
+        corrected: Corrections = {}
+        if is_zipfile(path):
+            with ZipFile(path) as archive:
+                has_markup = "xl/workbook.bin" not in archive.namelist()
+                corrected = corrections(archive, name)
+        sheet = book.get_sheet_by_name(name)
+    last_row = (sheet.end or (0, 0))[0] + 1
+    done = 0
+
+    def numbered() -> Iterator[Row]:
+        nonlocal done
+        with _explained(place):
+            for done, cells in enumerate(_rows(sheet, corrected), 1):
+                if any(cell != "" for cell in cells):
+                    yield done, cells, ""
+
+    rows, seen = numbered(), []
+    for _, cells, _ in islice(rows, HEADER_WITHIN_ROWS):
+        if is_header(cells, needed):
+            header = [str(cell) for cell in cells]
+            return Table(place, header, rows, lambda: done / last_row, keeps_zeros=has_markup)
+        seen.append(cells)
+    raise no_header(seen, needed, place)
+
+
+def _rows(sheet: CalamineSheet, corrected: Corrections) -> Iterator[list[Any]]:
+    """Every row from the first, with each cell that is merged downwards repeated, unless it is an amount."""
+    first_column = (sheet.start or (0, 0))[1]
+    by_row: dict[int, dict[int, object]] = {}
+    for (row, column), value in corrected.items():
+        by_row.setdefault(row, {})[column - first_column] = value
+    merges: dict[int, list[tuple[int, int]]] = {}
+    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+        merges.setdefault(top, []).append((left - first_column, bottom))
+    running: dict[int, tuple[int, object]] = {}
+    cells: list[Any]
+    for row, cells in enumerate(sheet.iter_rows()):
+        running = {column: merge for column, merge in running.items() if merge[0] >= row}
+        for column, (_, repeated) in running.items():
+            cells[column] = repeated
+        for column, replacement in by_row.get(row, {}).items():
+            if 0 <= column < len(cells):
+                cells[column] = replacement
+        for column, bottom in merges.get(row, ()):
+            if 0 <= column < len(cells) and not isinstance(cells[column], int | float):
+                running[column] = bottom, cells[column]
+        yield cells

@@ -1,0 +1,72 @@
+"""The bounded queue between the socket and the store."""
+
+import asyncio
+from collections.abc import Sequence
+from itertools import groupby
+from operator import attrgetter
+from typing import NamedTuple, Protocol
+
+MAX_MESSAGES = 4000
+MAX_BYTES = 2 * 1024 * 1024
+"""Reading pauses at either limit, because some brokers overrun the window that they have agreed to."""
+
+
+class Sender(Protocol):
+    def acknowledge(self, packet_ids: Sequence[int]) -> None: ...
+
+
+class Message(NamedTuple):
+    topic: str
+    payload: bytes | None
+    """None for a copy of a message that came earlier on the same connection."""
+    packet_id: int
+    """Zero at QoS 0."""
+    sender: Sender
+    """The connection that it came on. On any other, its packet id would name a different message."""
+
+
+class Inbox:
+    def __init__(self) -> None:
+        self._waiting: list[Message] = []
+        self._bytes = 0
+        self._filled = asyncio.Event()
+        self._emptied = asyncio.Event()
+        self.unacknowledged = 0
+        """Messages that are waiting or being stored."""
+        self.declined = 0
+        """Messages that came while a connection was closing, and were left for the broker to send again."""
+
+    @property
+    def settled(self) -> bool:
+        """Whether every message that has come was acknowledged."""
+        return not (self.unacknowledged or self.declined)
+
+    @property
+    def full(self) -> bool:
+        return len(self._waiting) >= MAX_MESSAGES or self._bytes >= MAX_BYTES
+
+    def put(self, message: Message) -> None:
+        if not self._waiting:
+            self._filled.set()
+        self._waiting.append(message)
+        self._bytes += len(message.topic) + len(message.payload or b"")
+        self.unacknowledged += 1
+
+    async def wait_for_room(self) -> None:
+        while self.full:
+            self._emptied.clear()
+            await self._emptied.wait()
+
+    async def take(self) -> list[Message]:
+        """Whatever has arrived. Waiting for more would stall under a broker's small window."""
+        await self._filled.wait()
+        batch, self._waiting = self._waiting, []
+        self._bytes = 0
+        self._filled.clear()
+        self._emptied.set()
+        return batch
+
+    def acknowledge(self, batch: Sequence[Message]) -> None:
+        self.unacknowledged -= len(batch)
+        for sender, messages in groupby(batch, attrgetter("sender")):
+            sender.acknowledge([message.packet_id for message in messages if message.packet_id])

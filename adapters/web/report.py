@@ -1,0 +1,95 @@
+"""The report for an assessor: one HTML file that stands alone. Also the argument with its states, and diagrams."""
+
+from base64 import b64encode
+from collections.abc import Sequence
+from hashlib import sha256
+from typing import NamedTuple
+
+from adapters.assessment import Assessment, failures_behind
+from adapters.drawing.diagram import Diagram
+from adapters.formats.gsn import annotated_gsn
+from adapters.store.store import Store
+from adapters.web.contract_view import LATEST_FAILURES, contract_view
+from adapters.web.diagrams import argument_diagrams, tree_diagrams
+from adapters.web.links import ReportLinks
+from adapters.web.ranking import claims, concerns, worst_first
+from adapters.web.record import Record, read_record
+from adapters.web.templating import DIAGRAM_STYLE, STATIC, render, style_sheet
+from adapters.web.wording import FLAG_MEANINGS
+from analysis.errors import InputError
+from contracts.argument.trace import NodeState
+from contracts.verdict.results import DOUBTS
+
+
+class Report(NamedTuple):
+    text: str
+    evidence_digest: str | None = None
+
+
+def html_report(store: Store | None, assessment: Assessment) -> Report:
+    """Call it within the store's snapshot that gave `assessment`, so that the digest is of the same evidence."""
+    design, verdict = assessment.design, assessment.verdict
+    contracts = worst_first(verdict.contracts)
+    views = [
+        contract_view(assessment, c, failures_behind(store, design, c.id, LATEST_FAILURES) if store else ())
+        for c in contracts
+    ]
+    styles = style_sheet(STATIC / "base.css", DIAGRAM_STYLE, STATIC / "report.css")
+    # With no store the export is empty.
+    digest = store.evidence_digest() if store else sha256().hexdigest()
+    text = render(
+        "report/report.html",
+        design=design,
+        verdict=verdict,
+        contracts=contracts,
+        views=views,
+        concerns=concerns(contracts),
+        claims=claims(design, verdict),
+        argument_sheets=argument_diagrams(design, verdict, on_paper=True),
+        tree_sheets={
+            hazard: tree_diagrams(design, verdict, hazard, on_paper=True) for hazard in design.hazards
+        },
+        reviews=assessment.evidence.reviews,
+        record=read_record(store, assessment) if store else Record(),
+        versions=store.project_versions() if store else (),
+        has_store=store is not None,
+        evidence_digest=digest,
+        flag_meanings=FLAG_MEANINGS,
+        doubts=DOUBTS,
+        styles=styles,
+        styles_digest=b64encode(sha256(styles.encode()).digest()).decode(),
+        links=ReportLinks(),
+        level=3,
+    )
+    return Report(text, digest)
+
+
+def gsn_report(assessment: Assessment) -> Report:
+    verdict = assessment.verdict
+    standing = {
+        contract.id: f"{contract.id} is {', '.join((contract.status, *contract.flags))}"
+        for contract in verdict.contracts
+    }
+    states = {node.id: NodeState(node.state) for node in verdict.argument}
+    notes = {
+        node.id: "; ".join(standing[name] for name in node.contracts)
+        for node in verdict.argument
+        if node.contracts
+    }
+    return Report(annotated_gsn(assessment.design.argument, states, notes))
+
+
+def svg_report(assessment: Assessment, hazard: str | None = None) -> Report:
+    """The argument, or the fault tree of `hazard`."""
+    design, verdict = assessment.design, assessment.verdict
+    drawn: Sequence[Diagram] | None
+    if hazard is None:
+        subject, drawn = "safety argument", argument_diagrams(design, verdict)
+    else:
+        subject, drawn = f"fault tree of {hazard}", tree_diagrams(design, verdict, hazard)
+    if not drawn:
+        raise InputError(f"Graphviz could not lay out the {subject}")
+    title = f"{verdict.project}: {subject}, as of {verdict.as_of:%Y-%m-%d %H:%M} UTC"
+    return Report(
+        render("report/diagram.svg", diagram=drawn[0], title=title, styles=style_sheet(DIAGRAM_STYLE))
+    )

@@ -1,0 +1,73 @@
+"""The views of the page, as HTML. They may wait for Graphviz, so they are not for the event loop."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from adapters.assessment import Assessment
+from adapters.intake_health import IntakeHealth
+from adapters.web.contract_view import contract_view
+from adapters.web.diagrams import argument_diagrams, tree_diagrams
+from adapters.web.links import PageLinks
+from adapters.web.ranking import claims, concerns, worst_first
+from adapters.web.record import Record
+from adapters.web.templating import render
+from contracts.records import StoredEvent
+from contracts.verdict.results import BasicEventVerdict, TopEventVerdict
+
+
+@dataclass(frozen=True)
+class Views:
+    assessment: Assessment
+    intake: IntakeHealth
+    store_problem: str = ""
+
+    def overview(self) -> str:
+        design, verdict = self.assessment.design, self.assessment.verdict
+        contracts = worst_first(verdict.contracts)
+        return self._render(
+            "overview",
+            contracts=contracts,
+            concerns=concerns(contracts),
+            claims=claims(design, verdict),
+            reviews=self.assessment.evidence.reviews,
+        )
+
+    def contract(self, contract: BasicEventVerdict | TopEventVerdict, failures: Sequence[StoredEvent]) -> str:
+        return self._render("contract", view=contract_view(self.assessment, contract, failures))
+
+    def argument(self, *, only_marked: bool) -> str:
+        design, verdict = self.assessment.design, self.assessment.verdict
+        return self._render(
+            "argument",
+            drawn=argument_diagrams(design, verdict, only_marked=only_marked),
+            only_marked=only_marked,
+            claims=claims(design, verdict),
+            generated=design.argument.generated,
+        )
+
+    def fault_tree(self, hazard: str, *, only_marked: bool) -> str:
+        design, verdict = self.assessment.design, self.assessment.verdict
+        return self._render(
+            "fault_tree",
+            hazard=hazard,
+            drawn=tree_diagrams(design, verdict, hazard, only_marked=only_marked),
+            only_marked=only_marked,
+            contracts=worst_first(contract for contract in verdict.contracts if contract.hazard == hazard),
+        )
+
+    def record(self, record: Record) -> str:
+        return self._render("record", record=record, reviews=self.assessment.evidence.reviews)
+
+    def missing(self, kind: str, name: str) -> str:
+        return self._render("missing", kind=kind, name=name)
+
+    def _render(self, view: str, **context: object) -> str:
+        return render(
+            f"page/{view}.html",
+            verdict=self.assessment.verdict,
+            intake=self.intake,
+            store_problem=self.store_problem,
+            links=PageLinks(),
+            level=2,
+            **context,
+        )

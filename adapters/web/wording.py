@@ -1,0 +1,95 @@
+"""The sentences and spellings that the templates need beyond those of the verdict itself."""
+
+import math
+from datetime import UTC, datetime
+
+from analysis.figures import amount, calendar_time, counted, figure
+from analysis.units import HOURS_PER_YEAR
+from contracts.verdict.results import BasicEventVerdict, Flag, Verdict
+
+MEASURES = {
+    "pfd": "probability of failure on demand at the end of the test interval",
+    "unreliability": "probability of failure within the interval",
+    "pfd_avg": "average probability of failure on demand",
+    "pfh": "average frequency of dangerous failure, per hour",
+}
+SIGNS = {
+    "broken": "✕",
+    "no_data": "–",
+    "unproven": "?",
+    "verified": "✓",
+    "challenged": "✕",
+    "affected": "▲",
+    "watch": "◆",
+    "ok": "○",
+}
+FLAG_MEANINGS: dict[Flag, str] = {
+    "confirmed": "The contract is broken beyond chance: a sequential test's evidence E has reached 20.",
+    "review_open": "A breach was seen, and no engineer has closed its review.",
+    "rising": "Recent failures point to a rate over the limit, whatever the pooled rate says (Shiryaev–Roberts).",
+    "diverged": "The observed rate is over the design rate.",
+    "stale": "No field hours have arrived within the time that the project allows.",
+    "uncounted": "A report that may be a dangerous failure is unmatched or rejected, and not retracted.",
+    "conflict": "Events that are counted share an id but differ.",
+    "hours_implausible": "An asset reports more hours than the time that they span allows.",
+    "test_overdue": "An asset has run past its proof-test interval.",
+    "coverage_low": "The upper bound on diagnostic coverage is below what the design assumes.",
+    "common_cause": "Two units of one asset failed dangerously within a short time of each other.",
+    "bad_actor": "One asset has more failures than its hours explain (exact binomial test, Holm-corrected, 1 %).",
+}
+_HEADLINES = {
+    "broken": ("is broken", "are broken"),
+    "no_data": ("has no data", "have no data"),
+    "unproven": ("is not yet verified", "are not yet verified"),
+    "verified": ("is verified", "are verified"),
+}
+# Longer than any fleet serves.
+_OUT_OF_REACH_HOURS = 50 * HOURS_PER_YEAR
+
+
+def headline(verdict: Verdict) -> str:
+    number = sum(contract.status == verdict.status for contract in verdict.contracts)
+    return (
+        f"{number} of {counted(len(verdict.contracts), 'contract')} {_HEADLINES[verdict.status][number != 1]}"
+    )
+
+
+def percent(share: float) -> str:
+    return f"{figure(100 * share)}\N{NO-BREAK SPACE}%"
+
+
+def budget(share: float | None) -> str:
+    """The share of the limit that is used: 74 %, or 77× once it is well past."""
+    if share is None or math.isinf(share):
+        return figure(share)
+    return percent(share) if share < 2 else f"{figure(share, 2)}×"
+
+
+def moment(time: float | datetime) -> str:
+    if not isinstance(time, datetime):
+        time = datetime.fromtimestamp(time, UTC)
+    return f"{time.date()} {time:%H:%M:%S}"
+
+
+def time_to_verify(contract: BasicEventVerdict) -> str:
+    """What it would take to verify the contract, in plain words."""
+    hours, calendar = contract.hours_to_verify, contract.calendar_hours_to_verify
+    if contract.assumed_rate is not None:
+        return "The rate is assumed, so no hours bear on it."
+    if math.isinf(contract.limit):
+        return "No rate of this component takes the hazard to its limit, so any hours will verify it."
+    if math.isinf(hours):
+        return (
+            "No number of hours can verify this contract: the hazard misses its limit even at a rate of zero."
+        )
+    if hours == 0:
+        held = "" if contract.status == "verified" else " A finding keeps the contract from being verified."
+        return f"No further hours are needed at {percent(contract.confidence)} confidence.{held}"
+    kind = "unit-hours" if contract.tested_hours is None else "proof-tested unit-hours"
+    needed = f"It takes {amount(hours)} more {kind} without a dangerous failure to verify this contract"
+    if calendar is None or math.isinf(calendar):
+        return f"{needed}. The fleet reports no present pace to turn that into time."
+    sentence = f"{needed}: {calendar_time(calendar)} at the fleet's present pace."
+    return sentence + (
+        " Field data can refute this claim, but never prove it." * (calendar > _OUT_OF_REACH_HOURS)
+    )

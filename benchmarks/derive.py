@@ -1,0 +1,136 @@
+"""`safemon derive` on a large project, beside one run of SCRAM on the same tree.
+
+The tree is generated from a seed: layers of AND, OR and voting gates in which a fifth of the inputs are
+shared, so that it does not fall apart into independent modules. `--tree` takes the gates of an Open-PSA file
+instead. There is one component for every three events, and each monitors two of them. Under the averaged
+measures every fourth component has diagnostics and every fifth a test interval of its own. The limit is
+twice the design value.
+
+`derive` is the whole process: cut sets, importance, the limit of every component and every event, and the
+joint factor. SCRAM's is the whole process too, for one probability with importance on the exported tree; it
+finds no limits. "Load" is what `status` and the daemon do at start, without the interpreter's start. A live
+update is one top value with every component at a new rate. Times are CPU seconds, the best of `--repeats`.
+"""
+
+import argparse
+import json
+import random
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from adapters.formats.open_psa.reader import read_open_psa
+from adapters.formats.project_file import load_design
+
+MEASURES = ("unreliability", "pfd", "pfd_avg", "pfh")
+
+Gates = dict[str, dict[str, Any]]
+
+
+def generated_tree(size: int) -> tuple[Gates, list[str], str]:
+    """Gates, events and the top."""
+    chance = random.Random(61508)
+    events = [f"E{number}" for number in range(size)]
+    gates: Gates = {}
+    layer = events
+    while len(layer) > 1:
+        above = []
+        for start in range(0, len(layer), 4):
+            nearby = layer[max(0, start - 40) : start]
+            inputs = layer[start : start + 4] + chance.sample(nearby, min(1, len(nearby)))
+            form = chance.choice(("or", "or", "and", "vote")) if len(layer) > 8 and len(inputs) > 2 else "or"
+            above.append(f"G{len(gates)}")
+            gates[above[-1]] = {"atleast": 2, "of": inputs} if form == "vote" else {form: inputs}
+        layer = above
+    return gates, events, layer[0]
+
+
+def imported_tree(path: Path) -> tuple[Gates, list[str], str]:
+    model = read_open_psa([path]).model
+    gates: Gates = {
+        name: {"atleast": gate.at_least, "of": gate.inputs} if gate.at_least else {gate.kind.value: gate.inputs}
+        for name, gate in model.tree.gates.items()
+    }
+    return gates, list(model.tree.events_under(model.tops[0])), model.tops[0]
+
+
+def project(gates: Gates, names: list[str], top: str, measure: str, limit: float) -> dict[str, Any]:
+    chance = random.Random(2018)
+    shuffled = chance.sample(names, len(names))
+    events = {name: {"rate": 10 ** chance.uniform(-8, -6)} for name in names}
+    components = {}
+    for number in range(len(names) // 3):
+        first, second = shuffled[2 * number : 2 * number + 2]
+        if number % 4 == 0:
+            events[first] |= {"coverage": 0.9, "mttr": 8}
+        if number % 5 == 0 and measure in ("pfd_avg", "pfh"):
+            events[first] |= {"interval": 2190}
+        events[second] = events[first]
+        components[f"part-{number}"] = {"events": [first, second], "per_asset": 2}
+    return {
+        "version": 1,
+        "name": "Benchmark",
+        "fault_tree": {"gates": gates, "events": events},
+        "hazards": {"hazard": {"top": top, "measure": measure, "interval": 8760, "limit": limit}},
+        "components": components,
+    }
+
+
+def cpu_seconds(work: Callable[[], object], repeats: int) -> float:
+    def used() -> float:
+        children = resource.getrusage(resource.RUSAGE_CHILDREN)
+        return time.process_time() + children.ru_utime + children.ru_stime
+
+    def once() -> float:
+        before = used()
+        work()
+        return used() - before
+
+    return min(once() for _ in range(repeats))
+
+
+def run(*command: object) -> None:
+    subprocess.run([str(word) for word in command], check=True, stdout=subprocess.DEVNULL, timeout=900)
+
+
+def row(tree: tuple[Gates, list[str], str], measure: str, folder: Path, repeats: int) -> str:
+    path, exported = folder / "project.yaml", folder / "tree.xml"
+    path.write_text(json.dumps(project(*tree, measure, 1e-300)))
+    path.write_text(json.dumps(project(*tree, measure, min(1.0, 2 * load_design(path).hazards["hazard"].design))))
+    hazard = load_design(path).hazards["hazard"]
+    rates = {name: component.rates.times(1.5) for name, component in hazard.all_components.items()}
+    command = (sys.executable, "-m", "monitor", "derive", path, "--json", "--open-psa", exported)
+    derive = cpu_seconds(partial(run, *command), repeats)
+    options = ("--bdd", "--probability", "true", "--importance", "true", "--limit-order", "1")
+    scram = cpu_seconds(partial(run, "scram", *options, exported), repeats)
+    load = cpu_seconds(partial(load_design, path), repeats)
+    update = cpu_seconds(partial(hazard.value, rates), 10)
+    return (
+        f"| `{measure}` | {len(tree[1])} | {len(rates)} | {hazard.compiled.nodes:,} | {derive:.2f} | {scram:.2f} "
+        f"| {derive / scram:.1f} | {load:.2f} | {1000 * update:.1f} |"
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--events", type=int, default=300)
+    parser.add_argument("--tree", type=Path, help="an Open-PSA file of AND, OR and voting gates")
+    parser.add_argument("--measures", nargs="+", choices=MEASURES, default=MEASURES)
+    parser.add_argument("--repeats", type=int, default=2)
+    options = parser.parse_args()
+    tree = imported_tree(options.tree) if options.tree else generated_tree(options.events)
+    print("| measure | events | components | nodes | derive, s | SCRAM, s | ratio | load, s | live update, ms |")
+    print("|---|--:|--:|--:|--:|--:|--:|--:|--:|")
+    with tempfile.TemporaryDirectory() as folder:
+        for measure in options.measures:
+            print(row(tree, measure, Path(folder), options.repeats), flush=True)
+
+
+if __name__ == "__main__":
+    main()

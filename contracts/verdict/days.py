@@ -1,0 +1,19 @@
+"""Dates as the evidence numbers them: whole UTC days since 1970."""
+
+from datetime import date, timedelta
+
+from contracts.evidence import SECONDS_PER_DAY
+
+_EPOCH = date(1970, 1, 1)
+
+
+def day_number(day: date) -> int:
+    return (day - _EPOCH).days
+
+
+def day_date(number: int) -> date:
+    return _EPOCH + timedelta(days=number)
+
+
+def date_of(time: float) -> date:
+    return day_date(int(time // SECONDS_PER_DAY))

@@ -1,0 +1,67 @@
+"""The verdict as the status document: plain values under the keys that users script against."""
+
+from dataclasses import fields, is_dataclass
+from datetime import UTC, date, datetime
+from typing import Any
+
+from contracts.reviews import Review
+from contracts.verdict.results import ContractVerdict, Verdict
+
+Document = dict[str, Any]
+
+_INTERNAL_FIELDS = ("findings", "last_failure_arrival")
+
+
+def status_document(verdict: Verdict) -> Document:
+    return {
+        "project": verdict.project,
+        "as_of": rfc3339(verdict.as_of.timestamp()),
+        "status": verdict.status,
+        "what_if": plain(verdict.what_if),
+        "contracts": [contract_document(contract) for contract in verdict.contracts],
+        "argument": plain(verdict.argument),
+        "events": {
+            "stored": verdict.stored,
+            "unmatched": verdict.unmatched_events,
+            "rejected": verdict.rejected,
+        },
+        "unmatched": plain(verdict.unmatched),
+    }
+
+
+def contract_document(contract: ContractVerdict) -> Document:
+    return {
+        **{key: value for key, value in plain(contract).items() if key not in _INTERNAL_FIELDS},
+        "budget_used": contract.budget_used,
+        "flags": list(contract.flags),
+        "findings": [{**plain(finding), "doubt": finding.doubt} for finding in contract.findings],
+    }
+
+
+def review_document(review: Review) -> Document:
+    closure = review.closure
+    return {
+        "id": review.id,
+        "contract": review.contract,
+        "open": closure is None,
+        "opened": rfc3339(review.opened),
+        "summary": review.summary,
+        "closed": closure and rfc3339(closure.time),
+        "by": closure and closure.by,
+        "reason": closure and closure.reason,
+    }
+
+
+def rfc3339(time: float) -> str:
+    return datetime.fromtimestamp(int(time), UTC).isoformat().replace("+00:00", "Z")
+
+
+def plain(value: object) -> Any:
+    """`value` with dataclasses as dictionaries, tuples as lists and dates as text."""
+    if is_dataclass(value):
+        return {field.name: plain(getattr(value, field.name)) for field in fields(value)}
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, tuple | list):
+        return [plain(item) for item in value]
+    return value.isoformat() if isinstance(value, date) else value

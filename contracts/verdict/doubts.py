@@ -1,0 +1,89 @@
+"""Reasons not to trust the records themselves: silence, contradiction, and failures left uncounted."""
+
+from collections.abc import Iterator, Sequence
+
+from analysis.figures import calendar_time, counted
+from contracts.verdict.days import date_of
+from contracts.verdict.matching import takes
+from contracts.verdict.results import Finding, Unmatched
+from contracts.verdict.tally import Tally
+from contracts.verdict.wording import first_few, listed
+
+_DEFAULT_STALE_AFTER_HOURS = 7 * 24
+_TOLERATED_EXCESS_HOURS = 24
+_SECONDS_PER_HOUR = 3600
+
+
+def record_doubts(tally: Tally, now: float) -> Iterator[Finding]:
+    yield from _stale(tally, now)
+    yield from _conflict(tally)
+    yield from _hours_implausible(tally)
+
+
+def uncounted(unmatched: Sequence[Unmatched], rejected_failure_reports: int) -> Iterator[Finding]:
+    """The doubt that falls on every contract, since a failure that is not counted could be anyone's."""
+    events = sum(entry.events for entry in unmatched if entry.withholds_verified)
+    kinds = ((events, "unmatched event"), (rejected_failure_reports, "rejected message"))
+    if parts := [counted(number, noun) for number, noun in kinds if number]:
+        yield Finding(
+            "uncounted",
+            f"{listed(parts)} may report a dangerous failure that no contract counts.",
+            "List them with `safemon rejected`; then mend the project, or send them again and retract them.",
+        )
+
+
+def _stale(tally: Tally, now: float) -> Iterator[Finding]:
+    allowed = tally.component.stale_after
+    last = max((stream.last_arrival for stream in tally.streams("field")), default=None)
+    clock = last
+    if allowed is None:
+        live = [stream.last_arrival for stream in tally.streams() if stream.live]
+        if not live:
+            return
+        # A project that only rigs feed has no field to fall silent, so its rigs are timed instead.
+        allowed, clock = _DEFAULT_STALE_AFTER_HOURS, max(live) if last is None else last
+    if clock is None or now - clock > allowed * _SECONDS_PER_HOUR:
+        when = "yet" if last is None else f"since {date_of(last)}, more than {calendar_time(allowed)} ago"
+        yield Finding(
+            "stale",
+            f"No field hours of {tally.name} have arrived {when}.",
+            "Check that the fleet still reports: its failures would be missing too.",
+            tally.name,
+            since=None if last is None else date_of(last),
+        )
+
+
+def _conflict(tally: Tally) -> Iterator[Finding]:
+    conflicts = sorted(
+        (conflict.asset, conflict.id)
+        for conflict in tally.period.conflicts
+        if takes(tally.project, tally.name, conflict.kind) and tally.component.covers(conflict.asset)
+    )
+    if conflicts:
+        assets = sorted({asset for asset, _ in conflicts})
+        yield Finding(
+            "conflict",
+            f"Events of {listed(assets)} share an id, such as '{conflicts[0][1]}', but differ; all are counted.",
+            "Find them with `safemon rejected`, retract the wrong ones, and stop the sender reusing ids.",
+            tally.name,
+            first_few(assets),
+        )
+
+
+def _hours_implausible(tally: Tally) -> Iterator[Finding]:
+    assets = sorted(
+        {
+            stream.asset
+            for stream in tally.streams()
+            if stream.checked_hours - _TOLERATED_EXCESS_HOURS
+            > stream.fleet_size * (stream.last_time - stream.first_time) / _SECONDS_PER_HOUR
+        }
+    )
+    if assets:
+        yield Finding(
+            "hours_implausible",
+            f"{listed(assets)} reported more hours than the time that passed.",
+            "Look for hours sent twice, a meter sent as `exposure` or a missing `fleet_size`, and retract them.",
+            tally.name,
+            first_few(assets),
+        )

@@ -1,0 +1,89 @@
+"""`safemon status`: the verdict, from a store or from a daemon."""
+
+import os
+import time
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from analysis.errors import InputError
+from monitor.cli.options import DbOption, JsonOption
+from monitor.cli.output import EXIT_NOT_MET, print_json
+from monitor.cli.status_text import print_status
+
+
+class Required(StrEnum):
+    VERIFIED = "verified"
+
+
+def command(
+    project: Annotated[
+        Path | None, typer.Argument(metavar="[PROJECT]", help="The project file; not needed with --url.")
+    ] = None,
+    db: DbOption = None,
+    url: Annotated[
+        str | None,
+        typer.Option(metavar="URL", help="Ask the daemon at this address, with SAFEMON_TOKEN if that is set."),
+    ] = None,
+    at: Annotated[
+        str | None, typer.Option(metavar="DATE", help="The verdict at the end of this UTC day, YYYY-MM-DD.")
+    ] = None,
+    require: Annotated[
+        Required | None, typer.Option(case_sensitive=False, help="Exit with 1 on any lesser status.")
+    ] = None,
+    assume: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COMPONENT=RATE", help="What if the component had this rate? Stores nothing."),
+    ] = None,
+    assume_interval: Annotated[
+        list[str] | None,
+        typer.Option(metavar="HAZARD=DURATION", help="What if the hazard had this interval? Stores nothing."),
+    ] = None,
+    json: JsonOption = False,
+) -> None:
+    """Show which contracts hold, and which claims rest on broken ones. Exits with 1 if one is broken.
+
+    Example: safemon status project.yaml --at 2026-03-01
+    """
+    rates, intervals = assume or [], assume_interval or []
+    if url:
+        from adapters.http.client import fetch_status
+
+        asked = {"at": [] if at is None else [at], "assume": rates, "assume_interval": intervals}
+        query = [(key, value) for key, values in asked.items() for value in values]
+        document, claims = fetch_status(url, query, os.environ.get("SAFEMON_TOKEN")), dict[str, str]()
+    else:
+        document, claims = _from_store(project or _project_here(), db, at, rates, intervals)
+    if json:
+        print_json(document)
+    else:
+        print_status(document, claims)
+    if document["status"] == "broken" or (require and document["status"] != require):
+        raise typer.Exit(EXIT_NOT_MET)
+
+
+def _project_here() -> Path:
+    project = Path("project.yaml")
+    if not project.exists():
+        raise InputError("give a PROJECT file, or the --url of a daemon, such as http://127.0.0.1:6150")
+    return project
+
+
+def _from_store(
+    project: Path, db: str | None, at: str | None, rates: list[str], intervals: list[str]
+) -> tuple[dict[str, Any], dict[str, str]]:
+    """The status document, and the text of each claim."""
+    from adapters.assessment import assess
+    from adapters.formats.project_file import load_design
+    from contracts.verdict.document import status_document
+    from contracts.verdict.questions import parse_day, parse_what_if
+    from monitor.cli.reading import reading_store
+
+    day = None if at is None else parse_day(at)
+    design = load_design(project)
+    what_if = parse_what_if(design.project, rates, intervals)
+    with reading_store(project, db) as store:
+        verdict = assess(store, design, now=time.time(), at=day, what_if=what_if).verdict
+    return status_document(verdict), {name: node.text for name, node in design.argument.nodes.items()}

@@ -1,0 +1,84 @@
+"""Publishes each contract's status, and the daemon's presence, as retained messages."""
+
+import asyncio
+import json
+import logging
+import time
+from contextlib import suppress
+
+from adapters.formats.json_text import to_json
+from adapters.mqtt.connection import Connection, ConnectionLostError, Retained
+from adapters.mqtt.subscriber import Subscriber
+from adapters.mqtt.topics import StatusTopics
+from contracts.verdict.document import status_document
+from contracts.verdict.results import Verdict
+from monitor.daemon.live_verdict import LiveVerdict
+from monitor.daemon.writer import Writer
+
+logger = logging.getLogger(__name__)
+
+REPEAT_SECONDS = 60
+"""Everything is published again this often, so that an old `as_of` means a daemon in trouble."""
+
+
+def last_will(topics: StatusTopics, member: str | None) -> Retained:
+    return Retained(topics.daemon(member), to_json({"state": "offline"}).encode())
+
+
+class Announcer:
+    def __init__(self, topics: StatusTopics, subscriber: Subscriber, verdict: LiveVerdict, writer: Writer) -> None:
+        assert subscriber.session.will is not None
+        self._presence = subscriber.session.will.topic
+        self._topics = topics
+        self._subscriber = subscriber
+        self._verdict = verdict
+        self._writer = writer
+        self._memory_key = f"mqtt-status:{topics.prefix}"
+        self._retained: set[str] = set()
+        self._refused = False
+        self._news = asyncio.Event()
+        verdict.listeners.append(lambda _: self._news.set())
+
+    async def run(self) -> None:
+        self._retained = set(json.loads(await self._writer.recall(self._memory_key) or "[]"))
+        while True:
+            with suppress(ConnectionLostError):
+                await self._announce_on(await self._subscriber.live_connection())
+
+    async def _announce_on(self, connection: Connection) -> None:
+        connection.lost.add_done_callback(lambda _: self._news.set())
+        told: dict[str, object] = {}
+        repeat_at = 0.0
+        while not connection.lost.done():
+            self._news.clear()
+            if time.monotonic() >= repeat_at:
+                told, repeat_at = {}, time.monotonic() + REPEAT_SECONDS
+            verdict = self._verdict.current.verdict
+            gist = self._gist(verdict)
+            if gist != told:
+                await self._publish(connection, verdict, [name for name in gist if gist[name] != told.get(name)])
+                told = gist
+            await self._news.wait()
+
+    def _gist(self, verdict: Verdict) -> dict[str, object]:
+        """By topic, what is worth a message at once when it changes."""
+        gist: dict[str, object] = {
+            self._topics.contract(contract.id): (contract.status, contract.flags) for contract in verdict.contracts
+        }
+        return gist | {self._presence: verdict.status}
+
+    async def _publish(self, connection: Connection, verdict: Verdict, topics: list[str]) -> None:
+        document = status_document(verdict)
+        heading = {"project": document["project"], "as_of": document["as_of"]}
+        contracts = {self._topics.contract(entry["id"]): heading | entry for entry in document["contracts"]}
+        bodies = contracts | {self._presence: {"state": "online", "status": verdict.status} | heading}
+        # An empty message clears the status of a contract that the project no longer has.
+        messages = [Retained(topic, b"") for topic in self._retained - contracts.keys()]
+        messages += [Retained(topic, to_json(bodies[topic]).encode()) for topic in topics]
+        refused = not all(await asyncio.gather(*map(connection.publish, messages)))
+        if refused and not self._refused:
+            logger.warning("the broker refuses our statuses; let the daemon publish to %s/#", self._topics.prefix)
+        self._refused = refused
+        if self._retained != contracts.keys():
+            self._retained = set(contracts)
+            await self._writer.remember(self._memory_key, json.dumps(sorted(contracts)))

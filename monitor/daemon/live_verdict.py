@@ -1,0 +1,109 @@
+"""Keeps the verdict current: after our own writes, after other processes' writes, and as time passes."""
+
+import asyncio
+import logging
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+from adapters.assessment import Assessment, assess, assess_and_record
+from adapters.store.store import Store, StoreUnavailable
+from contracts.design.design import Design
+from monitor.daemon.changes import log_changes
+from monitor.daemon.store_thread import StoreThread
+
+logger = logging.getLogger(__name__)
+
+_LOOK_SECONDS = 0.05
+_POLL_SECONDS = 0.25
+
+# Assessing competes with intake for the interpreter, so each pause is a multiple of the last one's duration.
+# Each entry is that multiple, and the shortest and longest pause in seconds.
+_PAUSE_WHEN_URGENT = (1, 0.05, 5.0)
+_PAUSE_WHEN_CHANGED = (12, 0.25, 15.0)
+_PAUSE_WHEN_UNCHANGED = (100, 2.0, 60.0)
+
+
+class LiveVerdict:
+    current: Assessment
+    """Set by `start`."""
+
+    def __init__(self, thread: StoreThread, design: Design, has_backlog: Callable[[], bool]) -> None:
+        self.design = design
+        self.listeners: list[Callable[[Assessment], None]] = []
+        self._thread = thread
+        self._has_backlog = has_backlog
+        self._generation: object = None
+        self._finished = 0.0
+        self._duration = 0.0
+        self._urgent = False
+        self._waiters: list[asyncio.Future[None]] = []
+        self._problem = ""
+
+    async def start(self) -> None:
+        self._show(None, await self._assess())
+
+    def hurry(self) -> None:
+        """Something more telling than hours has been stored."""
+        self._urgent = True
+
+    async def refresh(self) -> None:
+        """Returns once the verdict shows all that is stored now."""
+        self._waiters.append(waiter := asyncio.get_running_loop().create_future())
+        await waiter
+
+    async def run(self) -> None:
+        while True:
+            await self._wait_until_due()
+            waiters, self._waiters, self._urgent = self._waiters, [], False
+            try:
+                self._show(self.current, await self._assess())
+            except Exception as error:  # intake must outlive whatever keeps us from assessing
+                if str(error) != self._problem:
+                    unforeseen = not isinstance(error, StoreUnavailable)
+                    logger.error("the verdict cannot be brought up to date: %s", error, exc_info=unforeseen)
+                self._problem = str(error)
+            for waiter in waiters:
+                if not waiter.done():
+                    waiter.set_result(None)
+
+    async def _wait_until_due(self) -> None:
+        polled = 0.0
+        while not self._rested(_PAUSE_WHEN_UNCHANGED):
+            if self._waiters and time.monotonic() - self._finished >= self._duration:
+                return
+            if self._urgent and self._rested(_PAUSE_WHEN_URGENT) and not self._has_backlog():
+                return
+            if self._rested(_PAUSE_WHEN_CHANGED) and time.monotonic() - polled >= _POLL_SECONDS:
+                polled = time.monotonic()
+                with suppress(StoreUnavailable):
+                    if await self._thread.call(Store.generation) != self._generation:
+                        return
+            await asyncio.sleep(_LOOK_SECONDS)
+
+    def _rested(self, pause: tuple[float, float, float]) -> bool:
+        multiple, shortest, longest = pause
+        return time.monotonic() - self._finished >= min(max(multiple * self._duration, shortest), longest)
+
+    async def _assess(self) -> Assessment:
+        started = time.monotonic()
+        try:
+            self._generation, assessment = await self._thread.call(self._read)
+            self._duration = time.monotonic() - started
+        finally:
+            self._finished = time.monotonic()
+        return assessment
+
+    def _read(self, store: Store) -> tuple[object, Assessment]:
+        generation = store.generation()
+        try:
+            return generation, assess_and_record(store, self.design, now=time.time())
+        except StoreUnavailable:
+            # A breach must show even while its review cannot be written.
+            return generation, assess(store, self.design, now=time.time())
+
+    def _show(self, before: Assessment | None, assessment: Assessment) -> None:
+        self.current, self._problem = assessment, ""
+        log_changes(before.verdict if before else None, assessment.verdict)
+        for listener in self.listeners:
+            listener(assessment)

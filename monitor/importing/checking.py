@@ -1,0 +1,105 @@
+"""The one pass over a source, which turns every record into events or a reject."""
+
+from collections.abc import Callable, Iterable
+from contextlib import closing
+from typing import Any
+
+from adapters.formats.tables.conventions import FileError
+from adapters.formats.tables.drafts import Fault, checked, numbered, numbered_within
+from adapters.formats.tables.occurrences import Occurrences
+from analysis.errors import InputError
+from contracts.events.event import Event
+from contracts.events.rejects import Reject, reject, storable
+from monitor.importing.findings import Findings
+from monitor.importing.sources import Source
+from monitor.importing.spool import Spool
+
+_ROWS_BETWEEN_REPORTS = 4096
+_LONGEST_PLACE = 1024
+_REPEATED = (
+    "the same failure is reported again with no id, and counts again; give rows an id if it should not"
+)
+
+Numbered = tuple[int, Any, str]
+
+
+class Check:
+    def __init__(
+        self, source: Source, keep: Callable[[Event | Reject], None], findings: Findings, arrival: float
+    ) -> None:
+        self._source = source
+        self._keep = keep
+        self._findings = findings
+        self._arrival = arrival
+        self._occurrences = Occurrences()
+
+    def run(self, report: Callable[[float], None]) -> None:
+        """Rows whose dates or numbers are still open wait until the rest of the file has been read."""
+        with closing(self._occurrences), closing(Spool[Numbered](_ROWS_BETWEEN_REPORTS)) as waiting:
+            self._read(self._source.records, lambda record, _: waiting.append(record), report)
+            table, numbers = self._source.table, self._source.cells.numbers
+            numbers.presumes_point = bool(table and table.separator == "," and numbers.convention.is_open)
+            for chunk in waiting.chunks():
+                self._read(chunk, self._still_open, report)
+
+    def _read(
+        self,
+        records: Iterable[Numbered],
+        when_open: Callable[[Numbered, str], None],
+        report: Callable[[float], None],
+    ) -> None:
+        source, cells, arrival = self._source, self._source.cells, self._arrival
+        for count, entry in enumerate(records, 1):
+            number, record, misshapen = entry
+            if not count % _ROWS_BETWEEN_REPORTS:
+                report(source.share_read())
+            if misshapen:
+                self._reject(number, record, Fault(misshapen, source.may_report_failure(record)))
+                continue
+            try:
+                drafts = source.drafts(record)
+            except FileError as error:
+                raise InputError(error.cause, place=error.place or f"{source.place} {number}") from None
+            if doubt := cells.take_doubt():
+                cells.remarks.clear()
+                when_open(entry, doubt)
+                continue
+            events, fault = checked(drafts, arrival, False)
+            if fault:
+                self._reject(number, record, fault)
+            elif events or self._has_content(record):
+                self._findings.rows += 1
+                self._findings.rows_left_out += not events
+            self._accept(number, events)
+
+    def _accept(self, number: int, events: list[Event]) -> None:
+        source, findings = self._source, self._findings
+        for event in events if source.table else numbered_within(events):
+            if source.table and event.hours is None:
+                first, event = event, numbered(event, self._occurrences.count)
+                if event is not first:
+                    findings.remark(source.place, number, _REPEATED)
+            findings.events[event.series.type] += 1
+            self._keep(event)
+        while source.cells.remarks:
+            findings.remark(source.place, number, source.cells.remarks.pop())
+
+    def _still_open(self, entry: Numbered, doubt: str) -> None:
+        raise InputError(
+            f"{doubt}, and no other row settles it; give one of these options",
+            place=f"{self._source.place} {entry[0]}",
+        )
+
+    def _has_content(self, record: Any) -> bool:
+        return not self._source.table or any(str(cell).strip() for cell in record)
+
+    def _reject(self, number: int, record: Any, fault: Fault) -> None:
+        table, place = self._source.table, f"{self._source.place} {number}"
+        if table and table.is_aside(record):
+            return
+        self._findings.rows += 1
+        self._findings.bad_row(place, fault.cause)
+        # The place is no part of its identity, so a longer export of the same log does not reject it anew.
+        payload = table.shown(record) if table else record
+        rejected = reject("", fault.cause, payload, failure_report=fault.failure_report)
+        self._keep(rejected._replace(place=storable(place, _LONGEST_PLACE)))

@@ -1,0 +1,38 @@
+from math import comb
+
+from hypothesis import given
+from hypothesis import strategies as st
+
+from analysis.rates.outliers import outliers
+
+TEN_ALIKE = {f"a{index}": 100.0 for index in range(10)}
+
+
+def test_the_correction_counts_every_asset_with_hours():
+    # All of n failures on one asset of ten has probability 10^-n; ten times that must stay within 1 %.
+    assert outliers({"a0": 2}, TEN_ALIKE) == []
+    assert outliers({"a0": 4}, TEN_ALIKE) == ["a0"]
+
+
+def test_an_asset_without_hours_takes_no_part():
+    assert outliers({"unknown": 50}, TEN_ALIKE) == []
+    assert outliers({"idle": 50}, TEN_ALIKE | {"idle": 0.0}) == []
+
+
+@given(st.lists(st.tuples(st.integers(0, 12), st.sampled_from([0.3, 11.0, 47.0])), min_size=1, max_size=8))
+def test_against_holm_by_hand(rows):
+    failures = {f"a{index}": count for index, (count, _) in enumerate(rows)}
+    hours = {f"a{index}": amount for index, (_, amount) in enumerate(rows)}
+    total = sum(failures.values())
+
+    def tail(asset):
+        share = hours[asset] / sum(hours.values())
+        terms = range(failures[asset], total + 1)
+        return sum(comb(total, k) * share**k * (1 - share) ** (total - k) for k in terms)
+
+    expected = set()
+    for rank, asset in enumerate(sorted(hours, key=tail)):
+        if tail(asset) > 0.01 / (len(hours) - rank):
+            break
+        expected.add(asset)
+    assert set(outliers(failures, hours)) == expected

@@ -1,0 +1,48 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from analysis.rates.sequential import e_value, shiryaev_roberts, start_of_rise
+
+THETAS = (1.25, 1.5, 2, 3, 5, 10, 30, 100, 1000, 10000)
+
+
+@pytest.mark.parametrize(
+    ("failures", "expected", "value"),
+    [(1, 0.0185422, 5.41628), (2, 0.0185422, 224.496), (20, 10, 8.43176), (22, 10, 31.6649)],
+)
+def test_e_values(failures, expected, value):
+    assert e_value(failures, expected) == pytest.approx(value, rel=1e-5)
+
+
+def test_e_value_survives_huge_counts():
+    assert e_value(10**9, 10.0) == math.inf
+    assert e_value(10**9, 1e12) == 0
+
+
+def test_wear_out_after_a_thousand_quiet_days():
+    failures = np.array([0] * 1000 + [1, 0, 2, 1, 1], dtype=float)
+    expected = np.full(1005, 0.01)
+    assert shiryaev_roberts(failures, expected)[-6:] == pytest.approx(
+        [0.752547, 1.48028, 1.40609, 148.284, 4361.8, 143831], rel=1e-5
+    )
+    assert start_of_rise(failures, expected) == 1003
+    assert start_of_rise(failures[:1003], expected[:1003]) is None
+
+
+def test_a_rise_can_start_on_the_first_day_and_needs_a_day():
+    assert start_of_rise(np.array([9.0]), np.array([0.1])) == 0
+    assert start_of_rise(np.array([]), np.array([])) is None
+
+
+@given(st.lists(st.tuples(st.integers(0, 2), st.sampled_from([0, 1e-4, 0.02, 1.5])), min_size=1, max_size=35))
+def test_the_statistic_follows_its_recursion(days):
+    statistics, means = [0.0] * len(THETAS), []
+    for n, m in days:
+        statistics = [(r + m) * t**n * math.exp(-(t - 1) * m) for r, t in zip(statistics, THETAS, strict=True)]
+        means.append(sum(statistics) / len(THETAS))
+    failures, expected = np.array(days, dtype=float).T
+    assert shiryaev_roberts(failures, expected) == pytest.approx(means, rel=1e-9)
