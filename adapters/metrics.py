@@ -14,6 +14,7 @@ from prometheus_client.registry import Collector
 
 from adapters.intake_health import IntakeHealth
 from contracts.argument.trace import NodeState
+from contracts.evidence import SECONDS_PER_HOUR
 from contracts.verdict.results import (
     FLAGS,
     STATUSES_WORST_FIRST,
@@ -24,7 +25,6 @@ from contracts.verdict.results import (
 )
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
-_SECONDS_PER_HOUR = 3600
 
 _Sample = tuple[Sequence[str], float | None]
 
@@ -84,7 +84,7 @@ def _estimates(contract: ContractVerdict) -> Iterator[tuple[str, float | None]]:
 
 
 def _seconds(hours: float | None) -> float | None:
-    return None if hours is None else hours * _SECONDS_PER_HOUR
+    return None if hours is None else hours * SECONDS_PER_HOUR
 
 
 def _contract_metrics(contracts: Sequence[ContractVerdict]) -> Iterator[Metric]:
@@ -92,7 +92,11 @@ def _contract_metrics(contracts: Sequence[ContractVerdict]) -> Iterator[Metric]:
         "contract_status",
         "1 for the contract's present status, 0 for the others.",
         "hazard component status",
-        (((*_place(each), status), each.status == status) for each in contracts for status in STATUSES_WORST_FIRST),
+        (
+            ((*_place(each), status), each.status == status)
+            for each in contracts
+            for status in STATUSES_WORST_FIRST
+        ),
     )
     yield _gauge(
         "contract_flag",
@@ -113,7 +117,11 @@ def _hazard_metrics(tops: Sequence[TopEventVerdict]) -> Iterator[Metric]:
         "hazard_value",
         "The top event in the hazard's own measure, and its limit.",
         "hazard estimate",
-        (((top.hazard, name), value) for top in tops for name, value in (*_estimates(top), ("limit", top.limit))),
+        (
+            ((top.hazard, name), value)
+            for top in tops
+            for name, value in (*_estimates(top), ("limit", top.limit))
+        ),
     )
     yield _gauge(
         "hazard_longest_interval_seconds",
@@ -140,7 +148,11 @@ def _limit_metrics(parts: Sequence[BasicEventVerdict]) -> Iterator[Metric]:
         "advised_test_interval_seconds",
         "The proof-test interval that the evidence supports; 0 if none is short enough.",
         "hazard component",
-        ((_place(part), _seconds(part.advice.advised_interval_hours or 0.0)) for part in parts if part.advice),
+        (
+            (_place(part), _seconds(part.advice.advised_interval_hours or 0.0))
+            for part in parts
+            if part.advice
+        ),
     )
 
 
@@ -175,7 +187,11 @@ def _component_metrics(components: dict[str, BasicEventVerdict]) -> Iterator[Met
         "source_failures",
         "Failures counted from one source.",
         "component source mode",
-        (((name, share.source, mode), count) for name, share in shares for mode, count in share.failures.items()),
+        (
+            ((name, share.source, mode), count)
+            for name, share in shares
+            for mode, count in share.failures.items()
+        ),
     )
     yield _gauge(
         "source_exposure_seconds",

@@ -31,7 +31,9 @@ class Access:
             raise _unauthorized('Basic realm="safemon: any name, and the token as password", charset="UTF-8"')
 
     def _is_token(self, offered: bytes) -> bool:
-        return bool(self._token) and hmac.compare_digest(offered, str(self._token).encode(errors="surrogateescape"))
+        return bool(self._token) and hmac.compare_digest(
+            offered, str(self._token).encode(errors="surrogateescape")
+        )
 
 
 def _credentials(request: Request, scheme: str) -> bytes:
@@ -47,4 +49,6 @@ def _basic_password(request: Request) -> bytes:
 
 
 def _unauthorized(challenge: str) -> HTTPException:
-    return HTTPException(HTTPStatus.UNAUTHORIZED, "the token is missing or wrong", {"WWW-Authenticate": challenge})
+    return HTTPException(
+        HTTPStatus.UNAUTHORIZED, "the token is missing or wrong", {"WWW-Authenticate": challenge}
+    )

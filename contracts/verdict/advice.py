@@ -13,8 +13,7 @@ from contracts.verdict.results import BasicEventVerdict, ComponentAdvice
 from contracts.verdict.top_event import LiveHazard
 
 
-def advise(live: LiveHazard, verdict: BasicEventVerdict, longest: float) -> ComponentAdvice | None:
-    """`longest` is the interval beyond which the hazard misses its limit, with every part at its bound."""
+def advise(live: LiveHazard, verdict: BasicEventVerdict) -> ComponentAdvice | None:
     tally = live.tallies[str(verdict.component)]
     design_rate = live.design.components[tally.name].rates.undetected
     hours = tally.bounded.hours
@@ -33,7 +32,7 @@ def advise(live: LiveHazard, verdict: BasicEventVerdict, longest: float) -> Comp
             advised, reason = current, "as the contract is broken or in doubt"
     if advised is None:
         reason = "given the Bayesian rate"
-    elif advised > longest:
+    elif advised > (longest := live.longest_interval_of(tally.name)):
         advised = max(allowed_interval(longest) or 0.0, current if current <= longest else 0.0) or None
         reason = f"as with every part at its bound the hazard meets its limit {_up_to(longest)}"
 
@@ -58,4 +57,6 @@ def _step(current: float, advised: float | None) -> str:
 
 def _spelled(hours: float) -> str:
     months = figure(hours / HOURS_PER_MONTH)
-    return calendar_time(hours) if hours < HOURS_PER_MONTH else f"{months} month{'' if months == '1' else 's'}"
+    return (
+        calendar_time(hours) if hours < HOURS_PER_MONTH else f"{months} month{'' if months == '1' else 's'}"
+    )

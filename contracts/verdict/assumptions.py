@@ -5,15 +5,13 @@ from collections.abc import Iterator
 from analysis.figures import calendar_time, counted
 from analysis.rates.bounds import share_bounds
 from analysis.rates.outliers import outliers
-from contracts.evidence import Coincidence
+from contracts.evidence import SECONDS_PER_HOUR, Coincidence
 from contracts.verdict.days import date_of
 from contracts.verdict.matching import DANGEROUS, counted_as
 from contracts.verdict.proof_tests import overdue_assets
 from contracts.verdict.results import CoverageEstimate, Finding
 from contracts.verdict.tally import Tally
 from contracts.verdict.wording import first_few, listed, percent
-
-_SECONDS_PER_HOUR = 3600
 
 
 def assumption_findings(tally: Tally, interval: float, coverage: float | None) -> Iterator[Finding]:
@@ -36,7 +34,9 @@ def injection_coverage(tally: Tally, assumed: float | None) -> CoverageEstimate 
     return _estimate(assumed, detected, trials, tally.project.confidence)
 
 
-def _estimate(assumed: float | None, detected: int, trials: int, confidence: float) -> CoverageEstimate | None:
+def _estimate(
+    assumed: float | None, detected: int, trials: int, confidence: float
+) -> CoverageEstimate | None:
     if not trials:
         return None
     lower, upper = share_bounds(detected, trials, confidence)
@@ -76,7 +76,7 @@ def _coverage_low(tally: Tally, assumed: float | None) -> Iterator[Finding]:
 def _strikes(tally: Tally, pair: Coincidence) -> bool:
     dangerous = [(tally.name, mode) for mode in DANGEROUS]
     return (
-        pair.times[1] - pair.times[0] <= tally.component.common_cause_window * _SECONDS_PER_HOUR
+        pair.times[1] - pair.times[0] <= tally.component.common_cause_window * SECONDS_PER_HOUR
         and all(counted_as(tally.project, kind) in dangerous for kind in pair.kinds)
         and tally.component.covers(pair.asset)
     )

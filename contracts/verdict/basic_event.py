@@ -9,7 +9,7 @@ from analysis.figures import amount, calendar_time, counted, figure
 from analysis.rates.bounds import hours_to_verify, observed_rate, upper_bound
 from contracts.design.contract import Contract
 from contracts.design.design import Design
-from contracts.evidence import SECONDS_PER_DAY, Evidence
+from contracts.evidence import SECONDS_PER_DAY, SECONDS_PER_HOUR, Evidence
 from contracts.verdict.alarms import alarms, evidence_against, in_source, is_broken, is_confirmed
 from contracts.verdict.assumptions import assumption_findings, field_coverage, injection_coverage
 from contracts.verdict.doubts import record_doubts
@@ -26,7 +26,12 @@ def bound_at(counts: Counts, level: float) -> float | None:
 
 
 def judge_basic_event(
-    design: Design, contract: Contract, tally: Tally, evidence: Evidence, now: float, shared: Sequence[Finding]
+    design: Design,
+    contract: Contract,
+    tally: Tally,
+    evidence: Evidence,
+    now: float,
+    shared: Sequence[Finding],
 ) -> BasicEventVerdict:
     """`shared` are the findings that do not come from this component's own evidence."""
     confidence = design.project.confidence
@@ -109,7 +114,7 @@ def _status(contract: Contract, tally: Tally, bound: float | None, findings: Seq
 def _pace(tally: Tally, now: float) -> float:
     """Unit-hours for each calendar hour: the sum of the mean paces of the streams that reported lately."""
     return math.fsum(
-        part.weight * stream.checked_hours * 3600 / (stream.last_time - stream.first_time)
+        part.weight * stream.checked_hours * SECONDS_PER_HOUR / (stream.last_time - stream.first_time)
         for part in tally.hours
         for stream in part.streams
         if stream.last_time > max(stream.first_time, now - _RECENT_SECONDS)
@@ -134,7 +139,11 @@ def _against_limit(rate: float, limit: float) -> str:
     if limit == 0:
         return "the design leaves this part no budget"
     ratio = rate / limit
-    return f"{figure(ratio, 2 if ratio >= 2 else 3)} times the limit" if ratio >= 1 else f"{percent(ratio, 2)} of the limit"
+    return (
+        f"{figure(ratio, 2 if ratio >= 2 else 3)} times the limit"
+        if ratio >= 1
+        else f"{percent(ratio, 2)} of the limit"
+    )
 
 
 def _seen(tally: Tally, counts: Counts) -> str:
@@ -146,7 +155,9 @@ def _seen(tally: Tally, counts: Counts) -> str:
 def _breach(contract: Contract, tally: Tally) -> str:
     broken = [(source, counts) for source, counts in tally.views.items() if is_broken(counts, contract.limit)]
     source, counts = max(broken, key=lambda view: is_confirmed(view[1], contract.limit))
-    excess = _against_limit(counts.failures / counts.hours, contract.limit) if counts.hours else "over the limit"
+    excess = (
+        _against_limit(counts.failures / counts.hours, contract.limit) if counts.hours else "over the limit"
+    )
     certainty = "beyond chance" if is_confirmed(counts, contract.limit) else "though chance is not ruled out"
     return f"{_seen(tally, counts)}{in_source(source)}: {excess}, {certainty}."
 
@@ -169,7 +180,9 @@ def _summary(
         judged = f"the {percent(tally.project.confidence)} bound is {_against_limit(bound, contract.limit)}"
     if status == "verified":
         return f"{seen}: {judged}."
-    return f"{seen}: {judged}, {withheld(findings) if bound <= contract.limit else 'so more hours are needed'}."
+    return (
+        f"{seen}: {judged}, {withheld(findings) if bound <= contract.limit else 'so more hours are needed'}."
+    )
 
 
 def _remarks(tally: Tally, status: Status, set_aside: int, calendar_hours: float | None) -> Iterator[str]:

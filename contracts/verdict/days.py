@@ -15,5 +15,10 @@ def day_date(number: int) -> date:
     return _EPOCH + timedelta(days=number)
 
 
+def end_of(day: date) -> float:
+    """The day's last microsecond."""
+    return (day_number(day) + 1) * SECONDS_PER_DAY - 1e-6
+
+
 def date_of(time: float) -> date:
     return day_date(int(time // SECONDS_PER_DAY))

@@ -1,15 +1,16 @@
 """The verdict as the status document: plain values under the keys that users script against."""
 
 from dataclasses import fields, is_dataclass
-from datetime import UTC, date, datetime
+from datetime import date
 from typing import Any
 
+from contracts.events.times import format_time
 from contracts.reviews import Review
 from contracts.verdict.results import ContractVerdict, Verdict
 
 Document = dict[str, Any]
 
-_INTERNAL_FIELDS = ("findings", "last_failure_arrival")
+INTERNAL_FIELDS = ("last_failure_arrival",)
 
 
 def status_document(verdict: Verdict) -> Document:
@@ -31,7 +32,7 @@ def status_document(verdict: Verdict) -> Document:
 
 def contract_document(contract: ContractVerdict) -> Document:
     return {
-        **{key: value for key, value in plain(contract).items() if key not in _INTERNAL_FIELDS},
+        **{key: value for key, value in plain(contract).items() if key not in INTERNAL_FIELDS},
         "budget_used": contract.budget_used,
         "flags": list(contract.flags),
         "findings": [{**plain(finding), "doubt": finding.doubt} for finding in contract.findings],
@@ -53,7 +54,8 @@ def review_document(review: Review) -> Document:
 
 
 def rfc3339(time: float) -> str:
-    return datetime.fromtimestamp(int(time), UTC).isoformat().replace("+00:00", "Z")
+    """To the second."""
+    return format_time(time // 1)
 
 
 def plain(value: object) -> Any:

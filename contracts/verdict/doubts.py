@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from analysis.figures import calendar_time, counted
+from contracts.evidence import SECONDS_PER_HOUR
 from contracts.verdict.days import date_of
 from contracts.verdict.matching import takes
 from contracts.verdict.results import Finding, Unmatched
@@ -11,7 +12,6 @@ from contracts.verdict.wording import first_few, listed
 
 _DEFAULT_STALE_AFTER_HOURS = 7 * 24
 _TOLERATED_EXCESS_HOURS = 24
-_SECONDS_PER_HOUR = 3600
 
 
 def record_doubts(tally: Tally, now: float) -> Iterator[Finding]:
@@ -42,7 +42,7 @@ def _stale(tally: Tally, now: float) -> Iterator[Finding]:
             return
         # A project that only rigs feed has no field to fall silent, so its rigs are timed instead.
         allowed, clock = _DEFAULT_STALE_AFTER_HOURS, max(live) if last is None else last
-    if clock is None or now - clock > allowed * _SECONDS_PER_HOUR:
+    if clock is None or now - clock > allowed * SECONDS_PER_HOUR:
         when = "yet" if last is None else f"since {date_of(last)}, more than {calendar_time(allowed)} ago"
         yield Finding(
             "stale",
@@ -76,7 +76,7 @@ def _hours_implausible(tally: Tally) -> Iterator[Finding]:
             stream.asset
             for stream in tally.streams()
             if stream.checked_hours - _TOLERATED_EXCESS_HOURS
-            > stream.fleet_size * (stream.last_time - stream.first_time) / _SECONDS_PER_HOUR
+            > stream.fleet_size * (stream.last_time - stream.first_time) / SECONDS_PER_HOUR
         }
     )
     if assets:

@@ -85,4 +85,6 @@ def _running_totals(daily: DailyCounts, days: NDArray[np.int64]) -> list[Counts]
         np.concatenate([[0.0], np.cumsum(amounts)])[ends].tolist()
         for amounts in (daily.detected, daily.undetected, daily.hours)
     )
-    return [Counts(round(dd), round(du), run) for dd, du, run in zip(detected, undetected, hours, strict=True)]
+    return [
+        Counts(round(dd), round(du), run) for dd, du, run in zip(detected, undetected, hours, strict=True)
+    ]

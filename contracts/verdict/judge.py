@@ -67,12 +67,13 @@ def _judge_hazard(
     contracts = {each.component: each for each in live.design.contracts if each.hazard == live.hazard.id}
     parts = {}
     for name, tally in live.tallies.items():
-        part = judge_basic_event(live.design, contracts[name], tally, evidence, as_of, shared[contracts[name].id])
+        part = judge_basic_event(
+            live.design, contracts[name], tally, evidence, as_of, shared[contracts[name].id]
+        )
         parts[name] = with_assumed_rate(part, live.assumed[name]) if name in live.assumed else part
-    top = judge_top_event(live, contracts[None], list(parts.values()), shared[contracts[None].id])
-    yield top
+    yield judge_top_event(live, contracts[None], list(parts.values()), shared[contracts[None].id])
     for name, part in parts.items():
-        yield part if name in live.assumed else replace(part, advice=advise(live, part, top))
+        yield part if name in live.assumed else replace(part, advice=advise(live, part))
 
 
 def _argument(

@@ -64,6 +64,12 @@ def is_matched(project: Project, kind: HoursKind | ReportKind, asset: str) -> bo
     return _is_expected(project, kind) or any(taker.covers(asset) for taker in _takers(project, kind))
 
 
+def kind_of(entry: Unmatched) -> HoursKind | ReportKind:
+    if entry.type == "hours":
+        return HoursKind(entry.name, entry.source)
+    return ReportKind(entry.type, entry.name, entry.outcome, entry.source)
+
+
 def unmatched(project: Project, period: Period) -> Iterator[Unmatched]:
     """The stored events that no component takes, and that the project does not expect either."""
     for kind, reports in sorted(period.reports.items()):

@@ -4,12 +4,11 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
-from contracts.evidence import HoursKind, LatestTest, Stream
+from contracts.evidence import SECONDS_PER_HOUR, HoursKind, LatestTest, Stream
 from contracts.project.project import Project
 from contracts.verdict.matching import hours_weight
 
 _WHOLE_ASSET = ""
-_SECONDS_PER_HOUR = 3600
 
 
 def tested_hours(project: Project, name: str, tests: Sequence[LatestTest]) -> float:
@@ -39,7 +38,7 @@ def overdue_assets(
     return sorted(
         asset
         for asset, time in last_run.items()
-        if time - tested.get(asset, first_seen[asset]) > interval * _SECONDS_PER_HOUR
+        if time - tested.get(asset, first_seen[asset]) > interval * SECONDS_PER_HOUR
     )
 
 
@@ -81,5 +80,7 @@ def _shared_hours_released(
         return math.fsum(weights[kind] * hours for (kind, _), hours in test.hours_before.items()) / per_asset
 
     whole, units = _best_by_unit(((test.unit, one_share(test)) for test in tests), default=0.0)
-    beyond_whole = (min(1.0, max(0.0, per_asset - rank)) * (hours - whole) for rank, hours in enumerate(units))
+    beyond_whole = (
+        min(1.0, max(0.0, per_asset - rank)) * (hours - whole) for rank, hours in enumerate(units)
+    )
     return per_asset * whole + math.fsum(beyond_whole)

@@ -26,7 +26,6 @@ FLAGS: tuple[Flag, ...] = get_args(Flag)
 DOUBTS: frozenset[Flag] = frozenset(
     {"stale", "uncounted", "conflict", "hours_implausible", "rising", "test_overdue", "coverage_low"}
 )
-MODES = ("DD", "DU", "SD", "SU")
 LEVELS = {"70": 0.7, "90": 0.9}
 
 

@@ -3,6 +3,9 @@
 from collections.abc import Sequence
 
 from analysis.errors import InputError
+from contracts.events import values
+from contracts.events.limits import MAX_NOTE_LENGTH
+from contracts.events.times import to_microsecond
 from contracts.reviews import Closure, Review
 from contracts.verdict.days import date_of
 from contracts.verdict.results import ContractVerdict, Finding, Verdict
@@ -24,6 +27,11 @@ def open_reviews(reviews: Sequence[Review], as_of: float) -> dict[str, tuple[Fin
     }
 
 
+def as_of_now(reviews: Sequence[Review], now: float) -> float:
+    """`now`, or later if a machine whose clock is ahead has opened or closed a review: that must show."""
+    return max([now, *(review.closure.time if review.closure else review.opened for review in reviews)])
+
+
 def due_reviews(verdict: Verdict, reviews: Sequence[Review], now: float) -> list[Review]:
     """The reviews that this verdict opens."""
     latest = {review.contract: review for review in sorted(reviews, key=lambda review: review.number)}
@@ -32,7 +40,7 @@ def due_reviews(verdict: Verdict, reviews: Sequence[Review], now: float) -> list
         last = latest.get(contract.id)
         if contract.status == "broken" and (last is None or _is_news(contract, last.closure)):
             number = last.number + 1 if last else 1
-            due.append(Review(contract.id, number, now, contract.summary))
+            due.append(Review(contract.id, number, to_microsecond(now), contract.summary))
     return due
 
 
@@ -56,11 +64,13 @@ def review_to_close(reviews: Sequence[Review], name: str) -> Review:
 
 
 def closure_of(review: Review, verdict: Verdict, by: str, reason: str, now: float) -> Closure:
+    if not (reason := values.text(reason, "reason", MAX_NOTE_LENGTH)):
+        raise InputError("is missing", at=("reason",))
     # The project may no longer have the contract; its review must still be closable.
     contract = verdict.contract(review.contract)
     return Closure(
-        time=max(now, review.opened),
-        by=by,
+        time=max(to_microsecond(now), review.opened),
+        by=values.required_text(by, "by"),
         reason=reason,
         failures=contract.dangerous_failures if contract else 0,
         broken=contract is not None and contract.status == "broken",

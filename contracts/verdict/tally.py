@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from contracts.events.event import MODES
 from contracts.evidence import Evidence, HoursKind, LatestTest, Period, ReportKind, Reports, Stream
 from contracts.project.project import Component, Project
 from contracts.verdict.matching import counted_as, covered, hours_weight
 from contracts.verdict.proof_tests import tested_hours
 from contracts.verdict.query import first_day
-from contracts.verdict.results import MODES
 
 
 class Counts(NamedTuple):
@@ -162,5 +162,7 @@ class Tally:
             for part in self.hours
             if part.kind.source == source
         )
-        detected, undetected = (failures[mode] if mode in self.component.modes else 0 for mode in ("DD", "DU"))
+        detected, undetected = (
+            failures[mode] if mode in self.component.modes else 0 for mode in ("DD", "DU")
+        )
         return Counts(detected, undetected, hours)

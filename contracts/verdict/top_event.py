@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from analysis.errors import InputError
 from analysis.figures import counted, figure
@@ -43,6 +44,18 @@ class LiveHazard:
         if self.assumed or any(tally.bounded.hours for tally in self.tallies.values()):
             return self.hazard.value(self.upper_rates(level))
         return None
+
+    @cached_property
+    def longest_interval(self) -> float:
+        """The hazard's interval beyond which it misses its limit, with every component at its bound."""
+        return self.hazard.longest_interval(self.upper_rates(self.design.project.confidence))
+
+    def longest_interval_of(self, component: str) -> float:
+        """The same for a component's own interval, if it has one."""
+        events = self.hazard.tree.events
+        if not any(events[name].interval for name in self.hazard.events_of(component)):
+            return self.longest_interval
+        return self.hazard.longest_interval(self.upper_rates(self.design.project.confidence), component)
 
     @property
     def sources(self) -> list[str]:
@@ -89,13 +102,14 @@ def judge_top_event(
         bound=bound,
         dangerous_failures=sum(part.dangerous_failures for part in parts),
         last_failure_arrival=max(
-            (part.last_failure_arrival for part in parts if part.last_failure_arrival is not None), default=None
+            (part.last_failure_arrival for part in parts if part.last_failure_arrival is not None),
+            default=None,
         ),
         measure=hazard.measure,
         interval_hours=hazard.spec.interval,
         monitored_share=hazard.monitored_share,
         taken_on_trust=tuple(hazard.trusted_events),
-        longest_interval_hours=None if bound is None else hazard.longest_interval(live.upper_rates(confidence)),
+        longest_interval_hours=None if bound is None else live.longest_interval,
         events_involved=tuple(event for name in involved for event in hazard.events_of(name)),
         cut_sets_involved=_cut_sets(hazard, involved),
     )
@@ -119,11 +133,17 @@ def _judged(
     for source, value in observed.items():
         if value >= limit:
             blame = blame or ", though each component keeps its own contract"
-            return "broken", f"At the {rates} rates{in_source(source)} the hazard is {_share(value, limit)}{blame}."
+            return (
+                "broken",
+                f"At the {rates} rates{in_source(source)} the hazard is {_share(value, limit)}{blame}.",
+            )
     if broken:
         return "broken", f"{standing}{blame}."
     if all(part.status == "no_data" for part in parts):
-        return "no_data", f"No monitored component has data; by design the hazard is {_share(observed[None], limit)}."
+        return (
+            "no_data",
+            f"No monitored component has data; by design the hazard is {_share(observed[None], limit)}.",
+        )
     return _judged_at_bounds(live, parts, standing, bound, findings)
 
 

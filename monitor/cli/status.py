@@ -25,7 +25,9 @@ def command(
     db: DbOption = None,
     url: Annotated[
         str | None,
-        typer.Option(metavar="URL", help="Ask the daemon at this address, with SAFEMON_TOKEN if that is set."),
+        typer.Option(
+            metavar="URL", help="Ask the daemon at this address, with SAFEMON_TOKEN if that is set."
+        ),
     ] = None,
     at: Annotated[
         str | None, typer.Option(metavar="DATE", help="The verdict at the end of this UTC day, YYYY-MM-DD.")

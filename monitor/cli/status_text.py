@@ -38,7 +38,9 @@ def print_status(status: Document, claims: Mapping[str, str]) -> None:
 
 def _assumptions(what_if: Document) -> str:
     rates = (f"{name} failed at {figure(rate)} per hour" for name, rate in what_if["rates"].items())
-    intervals = (f"{name} had an interval of {calendar_time(span)}" for name, span in what_if["intervals"].items())
+    intervals = (
+        f"{name} had an interval of {calendar_time(span)}" for name, span in what_if["intervals"].items()
+    )
     return " and ".join((*rates, *intervals))
 
 
@@ -85,7 +87,9 @@ def _component_details(part: Document) -> list[str]:
     details = []
     if 0 < (part["hours_to_verify"] or 0) < float("inf"):
         details.append(f"To verify: {amount(part['hours_to_verify'])} more hours without a failure.")
-    shares = [share for share in part["sources"] if share["exposure_hours"] or any(share["failures"].values())]
+    shares = [
+        share for share in part["sources"] if share["exposure_hours"] or any(share["failures"].values())
+    ]
     if any(share["source"] != "field" for share in shares):
         details.extend(
             f"From {share['source']}: "
@@ -111,7 +115,11 @@ def _print_argument(nodes: list[Document], claims: Mapping[str, str]) -> None:
     print_table(
         ["Claim", "State", "Says" if claims else "Contracts"],
         (
-            [node["id"], node["state"], " ".join(claims[node["id"]].split()) if claims else ", ".join(node["contracts"])]
+            [
+                node["id"],
+                node["state"],
+                " ".join(claims[node["id"]].split()) if claims else ", ".join(node["contracts"]),
+            ]
             for node in touched
         ),
     )

@@ -42,7 +42,9 @@ def test_a_rise_can_start_on_the_first_day_and_needs_a_day():
 def test_the_statistic_follows_its_recursion(days):
     statistics, means = [0.0] * len(THETAS), []
     for n, m in days:
-        statistics = [(r + m) * t**n * math.exp(-(t - 1) * m) for r, t in zip(statistics, THETAS, strict=True)]
+        statistics = [
+            (r + m) * t**n * math.exp(-(t - 1) * m) for r, t in zip(statistics, THETAS, strict=True)
+        ]
         means.append(sum(statistics) / len(THETAS))
     failures, expected = np.array(days, dtype=float).T
     assert shiryaev_roberts(failures, expected) == pytest.approx(means, rel=1e-9)

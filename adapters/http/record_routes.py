@@ -1,0 +1,110 @@
+"""The API's routes to the stored records: events, rejects, reviews and retractions."""
+
+import time
+from http import HTTPStatus
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Request, Response
+
+from adapters.assessment import close_reviews, failures_behind, unmatched_events
+from adapters.formats.export import record_document
+from adapters.http.backend import Backend
+from adapters.http.responses import json_response
+from adapters.http.schemas import Closing, Receipt, Retracting
+from adapters.http.verdict_routes import contract_in
+from adapters.store.store import Store
+from contracts.events.times import parse_time
+from contracts.records import Retraction, StoredEvent
+from contracts.verdict.document import review_document
+
+_Limit = Annotated[int, Query(ge=1, le=1000, description="The most records to give.")]
+_EVENTS_BODY = {
+    "required": True,
+    "description": "One event or an array of them; `safemon schema` gives an event's schema.",
+    "content": {"application/json": {"schema": {"type": ["object", "array"]}}},
+}
+
+
+def reading_router(backend: Backend) -> APIRouter:
+    router = APIRouter()
+
+    @router.get("/events")
+    async def events(contract: str | None = None, limit: _Limit = 100) -> Response:
+        """The newest events or, with `contract`, the newest dangerous failures that it counts."""
+        assessment = backend.assessment()
+        period = assessment.evidence.periods[None]
+
+        def newest(store: Store) -> list[StoredEvent]:
+            if contract is None:
+                return store.latest_events([*period.reports, *period.streams], limit)
+            return failures_behind(store, assessment.design, contract_in(assessment, contract).id, limit)
+
+        return json_response({"events": [record_document(stored) for stored in await backend.read(newest)]})
+
+    @router.get("/rejected")
+    async def rejected(limit: _Limit = 100) -> Response:
+        """What is not counted, with the reasons."""
+        assessment = backend.assessment()
+
+        def uncounted(store: Store) -> object:
+            unmatched = unmatched_events(store, assessment.design, assessment, limit)
+            return {
+                "rejected": [record_document(reject) for reject in store.rejects(limit)],
+                "unmatched": [{**record_document(stored), "reason": reason} for stored, reason in unmatched],
+            }
+
+        return json_response(await backend.read(uncounted))
+
+    @router.get("/reviews")
+    async def reviews() -> Response:
+        """Every review, open or closed, oldest first."""
+        return json_response({"reviews": list(map(review_document, await backend.read(Store.reviews)))})
+
+    @router.get("/retractions")
+    async def retractions() -> Response:
+        """Every retraction, oldest first."""
+        made = await backend.read(Store.retractions)
+        return json_response({"retractions": list(map(record_document, made))})
+
+    return router
+
+
+def writing_router(backend: Backend) -> APIRouter:
+    router = APIRouter()
+
+    @router.post("/events", response_model=Receipt, openapi_extra={"requestBody": _EVENTS_BODY})
+    async def submit(request: Request) -> Response:
+        """Stores events, and answers once they are durable. 422 if every one of them was rejected."""
+        outcome = await backend.submit(await request.body())
+        receipt = {
+            "stored": outcome.stored,
+            "duplicate": outcome.duplicate,
+            "rejected": outcome.rejected,
+            "rejects": [{"ref": reject.ref, "reason": reject.reason} for reject in outcome.rejects],
+        }
+        all_refused = outcome.rejected and not (outcome.stored or outcome.duplicate)
+        return json_response(receipt, HTTPStatus.UNPROCESSABLE_ENTITY if all_refused else HTTPStatus.OK)
+
+    @router.post("/reviews/close")
+    async def close_review(closing: Closing) -> Response:
+        """Closes a review. That changes no status."""
+        design = backend.assessment().design
+        (closed,) = await backend.write(
+            lambda store: close_reviews(
+                store, design, [closing.review], by=closing.by, reason=closing.reason, now=time.time()
+            )
+        )
+        return json_response(review_document(closed))
+
+    @router.post("/retractions")
+    async def retract(asked: Retracting) -> Response:
+        """Withdraws events or rejects from the verdict. They stay in the record."""
+        start = None if asked.start is None else parse_time(asked.start, "from")
+        end = None if asked.end is None else parse_time(asked.end, "to")
+        retraction = Retraction(
+            time.time(), asked.by, asked.reason, tuple(asked.refs), asked.asset, start, end, asked.batch
+        )
+        withdrawn = await backend.write(lambda store: store.retract(retraction))
+        return json_response({"retraction": record_document(retraction), "withdrawn": withdrawn._asdict()})
+
+    return router
