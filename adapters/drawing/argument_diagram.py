@@ -9,9 +9,10 @@ from adapters.drawing.diagram import Connector, Diagram, Label, Mark, Stroke, Sy
 from adapters.drawing.layout import Graph, Layout, Line, Point, lay_out
 from adapters.drawing.lettering import wrap
 from adapters.drawing.sheets import Children, Sheet, excerpt, split
-from contracts.argument.argument import Argument, Node
+from contracts.argument.argument import Argument, Node, NodeType
 
-_ABREAST_ON_PAPER = 5
+_PAPER_WIDTH = 980
+_BOX_GAP = 26
 _ARROW_LENGTH = 10
 
 
@@ -31,9 +32,16 @@ def draw_argument(
     )
     if not whole.roots:
         return []
-    sheets = split(whole, _ABREAST_ON_PAPER) if on_paper else [whole]
-    plans = [_Plan(argument, sheet, marks, claim_marks) for sheet in sheets]
-    layouts = lay_out(tuple(plan.graph() for plan in plans))
+    shapes = {
+        name: NodeShape(argument.nodes[name], marks[name], name_module=len(argument.modules) > 1)
+        for name in whole.names
+    }
+    sheets = [whole]
+    if on_paper:
+        sheets = split(whole, lambda name: (shapes[name].box.width + _BOX_GAP) / _PAPER_WIDTH)
+    plans = [_Plan(argument, sheet, shapes, claim_marks) for sheet in sheets]
+    # The sheets are cut to a width that holds with the context beneath its node.
+    layouts = lay_out(tuple(plan.graph(context_beside=len(plans) == 1) for plan in plans))
     return None if layouts is None else list(map(_Plan.diagram, plans, layouts))
 
 
@@ -71,16 +79,17 @@ class _Plan:
     """One sheet, from the sizes that Graphviz needs to the finished diagram."""
 
     def __init__(
-        self, argument: Argument, sheet: Sheet, marks: Mapping[str, Mark], claim_marks: Mapping[str, Mark]
+        self,
+        argument: Argument,
+        sheet: Sheet,
+        shapes: Mapping[str, NodeShape],
+        claim_marks: Mapping[str, Mark],
     ) -> None:
-        self._argument, self._sheet, self._marks, self._claim_marks = argument, sheet, marks, claim_marks
-        self._shapes = {
-            name: NodeShape(argument.nodes[name], marks[name], name_module=len(argument.modules) > 1)
-            for name in sheet.names
-        }
+        self._argument, self._sheet, self._claim_marks = argument, sheet, claim_marks
+        self._shapes = {name: shapes[name] for name in sheet.names}
         self._relations = [(parent, child) for parent, names in sheet.children.items() for child in names]
 
-    def graph(self) -> Graph:
+    def graph(self, *, context_beside: bool) -> Graph:
         index = {name: position for position, name in enumerate(self._shapes)}
         parents = Counter(child for _, child in self._relations)
         beside: Counter[str] = Counter()
@@ -89,12 +98,14 @@ class _Plan:
             line = Line(index[parent], index[child])
             # Context goes beside its node, while there is a side free and no other node needs it.
             is_context = child in self._argument.nodes[parent].in_context_of
-            if is_context and parents[child] == 1 and beside[parent] < 2:
+            if context_beside and is_context and parents[child] == 1 and beside[parent] < 2:
                 line = line._replace(place="left" if beside[parent] else "right")
                 beside[parent] += 1
             lines.append(line)
         boxes = tuple(shape.box for shape in self._shapes.values())
-        return Graph(boxes, tuple(lines), box_gap=26, rank_gap=54 + min(90, len(boxes) // 3), routed=True)
+        return Graph(
+            boxes, tuple(lines), box_gap=_BOX_GAP, rank_gap=54 + min(90, len(boxes) // 3), routed=True
+        )
 
     def diagram(self, layout: Layout) -> Diagram:
         centres = dict(zip(self._shapes, layout.centres, strict=True))
@@ -106,16 +117,19 @@ class _Plan:
         symbols += [
             point for name in self._shapes for point in self._claim_points(name, centres[name], curves)
         ]
-        connectors = [self._connector(parent, child, curves) for parent, child in curves]
+        connectors = [self._connector(parent, child, centres[parent], curves) for parent, child in curves]
         return Diagram(self._sheet.roots[0], layout.width, layout.height, connectors, symbols)
 
     def _connector(
-        self, parent: str, child: str, curves: Mapping[tuple[str, ...], Sequence[Point]]
+        self, parent: str, child: str, centre: Point, curves: Mapping[tuple[str, ...], Sequence[Point]]
     ) -> Connector:
         node, curve = self._argument.nodes[parent], curves[parent, child]
         if child in node.relies_on:
-            state = path_state(self._marks[parent], self._marks[child])
+            state = path_state(self._shapes[parent].mark, self._shapes[child].mark)
             strokes = _arrow(curve, "line", "solid-head" if child in node.supported_by else "hollow-head")
+            if node.type is NodeType.STRATEGY:
+                # Graphviz takes it for a rectangle, so its lines start short of the slanted sides.
+                strokes.append(Stroke("line", "M{:.1f} {:.1f}L{:.1f} {:.1f}".format(*centre, *curve[0])))
             defeated = child in node.defeated_relations
         else:
             counter = self._argument.nodes[child]
@@ -161,12 +175,12 @@ def _arrow(curve: Sequence[Point], line_style: str, head_style: str) -> list[Str
     tip = curve[-1]
     behind = next((point for point in reversed(curve) if math.dist(point, tip) > _ARROW_LENGTH), curve[0])
     angle = math.atan2(behind.y - tip.y, behind.x - tip.x)
-    left, right = (
-        f"{tip.x + _ARROW_LENGTH * math.cos(angle + turn):.1f} {tip.y + _ARROW_LENGTH * math.sin(angle + turn):.1f}"
+    barbs = [
+        Point(tip.x + _ARROW_LENGTH * math.cos(angle + turn), tip.y + _ARROW_LENGTH * math.sin(angle + turn))
         for turn in (-0.42, 0.42)
-    )
-    start, *rest = (f"{x:.1f} {y:.1f}" for x, y in curve)
-    head = f"M{left}L{tip.x:.1f} {tip.y:.1f}L{right}" + ("" if head_style == "open-head" else "z")
+    ]
+    left, right, start, *rest = (f"{x:.1f} {y:.1f}" for x, y in (*barbs, *curve))
+    head = f"M{left}L{rest[-1]}L{right}" + ("" if head_style == "open-head" else "z")
     return [Stroke(line_style, f"M{start}C{' '.join(rest)}"), Stroke(head_style, head)]
 
 

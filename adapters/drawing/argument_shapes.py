@@ -31,7 +31,7 @@ class NodeShape:
     """A node's size depends on its text and its contracts, never on its state."""
 
     def __init__(self, node: Node, mark: Mark, *, name_module: bool) -> None:
-        self._node, self._mark = node, mark
+        self._node, self.mark = node, mark
         usual = 104 if node.type in _CIRCLES else 136 if node.type in _OVAL_LETTERS else 164
         width = usual * (1.4 if len(node.text) > usual else 1)
         carried = mark.contracts[0] if len(mark.contracts) == 1 else f"{len(mark.contracts)} contracts"
@@ -54,7 +54,7 @@ class NodeShape:
         if node.defeated:
             across = f"M{-width / 2:g} {-height / 2:g}l{width:g} {height:g}m0 {-height:g}"
             strokes.append(Stroke("defeated", f"{across}l{-width:g} {height:g}"))
-        tags = state_tags(self._mark.state, 0 if is_round else width / 2 - 46, height / 2 + 2)
+        tags = state_tags(self.mark.state, 0 if is_round else width / 2 - 46, height / 2 + 2)
         if note:
             tags.append(tag("note", note, -width / 2 + text_width(note, 11) / 2 + 7, height / 2 + 8))
         remarks = [word for word in ("undeveloped", "defeated") if getattr(node, word)]
@@ -62,7 +62,7 @@ class NodeShape:
             name=node.id,
             kind=node.type.lower(),
             description=f"{', '.join([f'{node.type} {node.id}', *remarks])}: {node.text}",
-            mark=self._mark,
+            mark=self.mark,
             centre=centre,
             strokes=strokes + [plate for plate, _ in tags],
             labels=labels + [word for _, word in tags],

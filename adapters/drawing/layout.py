@@ -88,10 +88,18 @@ def _dot(graph: Graph) -> str:
     for index, box in enumerate(graph.boxes):
         shape = "ellipse" if box.round else "box"
         statements.append(f"{index} [shape={shape} width={_inches(box.width)} height={_inches(box.height)}]")
+    beside: dict[int, list[str]] = {}
     for index, (tail, head, place) in enumerate(graph.lines):
         ends = f"{head} -> {tail}" if place == "left" else f"{tail} -> {head}"
-        beside = f"{{rank=same {ends} [id={index} minlen=2]}}"
-        statements.append(f"{ends} [id={index}]" if place == "below" else beside)
+        if place == "below":
+            statements.append(f"{ends} [id={index}]")
+        else:
+            beside.setdefault(tail, []).append(f"{ends} [id={index} minlen=2]")
+    # A cluster keeps other boxes from coming between a box and those beside it.
+    statements += [
+        f"subgraph cluster{tail} {{margin=0 {{rank=same {' '.join(lines)}}}}}"
+        for tail, lines in beside.items()
+    ]
     return "digraph {\n" + "\n".join(statements) + "\n}"
 
 

@@ -1,10 +1,10 @@
 """Chooses what one drawing shows of a large hierarchy, and cuts it into sheets that can be read on paper."""
 
 import heapq
-from collections import Counter, deque
-from collections.abc import Collection, Mapping, Sequence
+from collections import deque
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import count
+from itertools import accumulate, count
 
 Children = Mapping[str, tuple[str, ...]]
 
@@ -59,17 +59,17 @@ def excerpt(children: Children, roots: Sequence[str], marked: Collection[str], *
     )
 
 
-def split(whole: Sheet, most_abreast: int) -> list[Sheet]:
-    """Sheets of at most `most_abreast` nodes a rank, which between them show each relation once."""
+def split(whole: Sheet, share: Callable[[str], float]) -> list[Sheet]:
+    """Sheets that between them show each relation once. `share` is the part of a rank that a node fills."""
     claimed = set(whole.roots)
     pending = deque((root, whole.children.get(root, ())) for root in whole.roots)
     parts: list[Sheet] = []
     while pending:
         root, names = pending.popleft()
-        shown = _fill(whole.children, root, names[:most_abreast], claimed, most_abreast)
-        parts.append(Sheet((root,), shown))
-        if names[most_abreast:]:
-            pending.appendleft((root, names[most_abreast:]))
+        fitting = max(1, sum(filled <= 1 for filled in accumulate(map(share, names))))
+        parts.append(Sheet((root,), _fill(whole.children, root, names[:fitting], claimed, share)))
+        if names[fitting:]:
+            pending.appendleft((root, names[fitting:]))
         for name in parts[-1].names:
             if name in whole.children and name not in claimed:
                 claimed.add(name)
@@ -78,21 +78,23 @@ def split(whole: Sheet, most_abreast: int) -> list[Sheet]:
 
 
 def _fill(
-    children: Children, root: str, first: tuple[str, ...], claimed: set[str], most_abreast: int
+    children: Children, root: str, first: tuple[str, ...], claimed: set[str], share: Callable[[str], float]
 ) -> Children:
-    """Opens, breadth first, each node that has room on this sheet, and claims it."""
+    """Opens, breadth first, each node that has room on this sheet where it first appears, and claims it."""
     shown = {root: first} if first else {}
-    abreast = Counter({1: len(first)})
+    filled = [0.0] * _MOST_RANKS
+    seen = set(first)
     pending = deque((name, 1) for name in first)
     while pending:
         name, rank = pending.popleft()
         below = children.get(name, ())
-        has_room = rank + 1 < _MOST_RANKS and abreast[rank + 1] + len(below) <= most_abreast
-        if below and has_room and name not in claimed:
+        needed = sum(map(share, below))
+        if below and name not in claimed and rank + 1 < _MOST_RANKS and filled[rank + 1] + needed <= 1:
             claimed.add(name)
             shown[name] = below
-            abreast[rank + 1] += len(below)
-            pending.extend((child, rank + 1) for child in below)
+            filled[rank + 1] += needed
+            pending.extend((child, rank + 1) for child in below if child not in seen)
+            seen.update(below)
     return shown
 
 

@@ -14,7 +14,7 @@ _RANK_GAP = 36
 
 
 class _Place(NamedTuple):
-    """One appearance of a node. As is usual, what feeds several gates is drawn under each, and opened once."""
+    """One appearance of a node. What feeds several gates is drawn under each, and opened once."""
 
     name: str
     parent: int | None
@@ -35,7 +35,7 @@ def draw_tree(
     whole = excerpt(children, [top], marked, only_marked=only_marked)
     if not whole.roots:
         return []
-    sheets = split(whole, _ABREAST_ON_PAPER) if on_paper else [whole]
+    sheets = split(whole, lambda _: 1 / _ABREAST_ON_PAPER) if on_paper else [whole]
     plans = [_Plan(structure, sheet, marks) for sheet in sheets]
     layouts = lay_out(tuple(plan.graph() for plan in plans))
     return None if layouts is None else list(map(_Plan.diagram, plans, layouts))
