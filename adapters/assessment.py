@@ -15,7 +15,7 @@ from contracts.verdict.judge import judge
 from contracts.verdict.matching import is_matched, kind_of
 from contracts.verdict.query import evidence_query
 from contracts.verdict.results import Verdict, WhatIf
-from contracts.verdict.reviewing import as_of_now, closure_of, due_reviews, review_to_close
+from contracts.verdict.reviewing import closure_of, due_reviews, open_now, review_to_close
 from contracts.verdict.tally import Tally
 
 
@@ -32,8 +32,14 @@ def assess(
     """The verdict now, or at the end of the UTC day `at`. It writes nothing."""
     query = evidence_query(design.project, at)
     evidence = store.evidence(query) if store else Evidence.empty(query)
-    as_of = as_of_now(evidence.reviews, now) if at is None or at == date_of(now) else end_of(at)
-    return Assessment(design, evidence, judge(design, evidence, as_of, what_if))
+    if at is None or at == date_of(now):
+        return _present(design, evidence, now, what_if)
+    return Assessment(design, evidence, judge(design, evidence, end_of(at), what_if))
+
+
+def _present(design: Design, evidence: Evidence, now: float, what_if: WhatIf | None = None) -> Assessment:
+    judged = replace(evidence, reviews=open_now(evidence.reviews, now))
+    return Assessment(design, evidence, judge(design, judged, now, what_if))
 
 
 def assess_and_record(store: Store, design: Design, *, now: float) -> Assessment:
@@ -45,8 +51,7 @@ def assess_and_record(store: Store, design: Design, *, now: float) -> Assessment
     with store.transaction():
         for review in due:
             store.open_review(review)
-    evidence = replace(assessment.evidence, reviews=store.reviews())
-    return Assessment(design, evidence, judge(design, evidence, as_of_now(evidence.reviews, now)))
+    return _present(design, replace(assessment.evidence, reviews=store.reviews()), now)
 
 
 def put_in_force(store: Store, design: Design, *, now: float) -> None:

@@ -31,5 +31,5 @@ def _check(size: int) -> None:
     if size > MAX_PAYLOAD_BYTES:
         raise HTTPException(
             HTTPStatus.REQUEST_ENTITY_TOO_LARGE,
-            f"the body is over the limit of {MAX_PAYLOAD_BYTES:,} bytes, and nothing of it was stored; split it",
+            f"the body is over the limit of {MAX_PAYLOAD_BYTES:,} bytes, so none of it was stored; split it",
         )

@@ -1,4 +1,4 @@
-"""What the API takes and gives, for /openapi.json. The answers' shapes follow from the verdict's own types."""
+"""What the API takes and gives, for /openapi.json. The answers follow from the verdict's own types."""
 
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
@@ -30,7 +30,7 @@ _ADDED_KEYS: dict[type, Mapping[str, object]] = {
 }
 
 
-def _model(name: str, **keys: object) -> type[BaseModel]:
+def _model(name: str, /, **keys: object) -> type[BaseModel]:
     definitions: dict[str, Any] = {key: (_as_json(hint), ...) for key, hint in keys.items()}
     return create_model(name, **definitions)
 

@@ -36,7 +36,8 @@ def advise(live: LiveHazard, verdict: BasicEventVerdict) -> ComponentAdvice | No
         advised = max(allowed_interval(longest) or 0.0, current if current <= longest else 0.0) or None
         reason = f"as with every part at its bound the hazard meets its limit {_up_to(longest)}"
 
-    text = f"The Bayesian undetected rate is {figure(belief.mean)} per hour. {_step(current, advised)}, {reason}."
+    text = f"The Bayesian undetected rate is {figure(belief.mean)} per hour. "
+    text += f"{_step(current, advised)}, {reason}."
     if belief.mean > design_rate and supported < current / 2:
         text += " Look for the root cause: more testing alone is no remedy."
     return ComponentAdvice(belief.mean, belief.quantile(0.7), current, supported, advised, text)

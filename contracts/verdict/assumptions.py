@@ -66,8 +66,9 @@ def _coverage_low(tally: Tally, assumed: float | None) -> Iterator[Finding]:
         if estimate and estimate.upper < assumed:
             yield Finding(
                 "coverage_low",
-                f"Diagnostics of {tally.name} detected {estimate.detected:,} of {counted(estimate.trials, noun)}:"
-                f" at most {percent(estimate.upper)}, where the tree assumes {percent(assumed)}.",
+                f"Diagnostics of {tally.name} detected {estimate.detected:,} of "
+                f"{counted(estimate.trials, noun)}: at most {percent(estimate.upper)}, "
+                f"where the tree assumes {percent(assumed)}.",
                 "Improve the diagnostics, or lower `coverage` in the fault tree.",
                 tally.name,
             )

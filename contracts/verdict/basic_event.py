@@ -189,6 +189,7 @@ def _remarks(tally: Tally, status: Status, set_aside: int, calendar_hours: float
     if status == "verified" and not tally.tests:
         yield "Verified with no proof test on record: undetected failures may not have had a chance to show."
     if status == "unproven" and calendar_hours is not None and calendar_hours < math.inf:
-        yield f"At the fleet's present pace, verifying this takes {calendar_time(calendar_hours)} without a failure."
+        wait = calendar_time(calendar_hours)
+        yield f"At the fleet's present pace, verifying this takes {wait} without a failure."
     if set_aside:
         yield f"Set aside as dated before {tally.component.since}: {counted(set_aside, 'event')}."

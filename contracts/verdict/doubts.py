@@ -63,7 +63,7 @@ def _conflict(tally: Tally) -> Iterator[Finding]:
         assets = sorted({asset for asset, _ in conflicts})
         yield Finding(
             "conflict",
-            f"Events of {listed(assets)} share an id, such as '{conflicts[0][1]}', but differ; all are counted.",
+            f"Events of {listed(assets)} share an id, such as '{conflicts[0][1]}', but differ; all count.",
             "Find them with `safemon rejected`, retract the wrong ones, and stop the sender reusing ids.",
             tally.name,
             first_few(assets),
@@ -83,7 +83,7 @@ def _hours_implausible(tally: Tally) -> Iterator[Finding]:
         yield Finding(
             "hours_implausible",
             f"{listed(assets)} reported more hours than the time that passed.",
-            "Look for hours sent twice, a meter sent as `exposure` or a missing `fleet_size`, and retract them.",
+            "Look for hours sent twice, a meter sent as `exposure` or no `fleet_size`, and retract them.",
             tally.name,
             first_few(assets),
         )

@@ -1,6 +1,7 @@
 """When a breach opens a review, and what an open review adds to the verdict."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from analysis.errors import InputError
 from contracts.events import values
@@ -27,9 +28,9 @@ def open_reviews(reviews: Sequence[Review], as_of: float) -> dict[str, tuple[Fin
     }
 
 
-def as_of_now(reviews: Sequence[Review], now: float) -> float:
-    """`now`, or later if a machine whose clock is ahead has opened or closed a review: that must show."""
-    return max([now, *(review.closure.time if review.closure else review.opened for review in reviews)])
+def open_now(reviews: Sequence[Review], now: float) -> list[Review]:
+    """The reviews that nobody has closed, whatever the clocks of the machines that opened and closed them."""
+    return [replace(review, opened=min(review.opened, now)) for review in reviews if review.closure is None]
 
 
 def due_reviews(verdict: Verdict, reviews: Sequence[Review], now: float) -> list[Review]:

@@ -158,7 +158,8 @@ def _judged_at_bounds(
     unbounded = [str(part.component) for part in parts if part.bound is None]
     if unbounded or bound is None:
         return "unproven", f"{standing}, but no hours bound {listed(unbounded)} yet."
-    at_bounds = f"{standing}; at the {percent(live.design.project.confidence)} bounds, {_share(bound, live.hazard.limit)}"
+    level = percent(live.design.project.confidence)
+    at_bounds = f"{standing}; at the {level} bounds, {_share(bound, live.hazard.limit)}"
     if bound > live.hazard.limit:
         return "unproven", f"{at_bounds}, so more hours are needed."
     if any(finding.doubt for finding in findings):
@@ -176,7 +177,7 @@ def _share(value: float, limit: float) -> str:
 
 
 def _involved(parts: Sequence[BasicEventVerdict], status: Status) -> list[str]:
-    """The components whose contracts are broken or, where they break the hazard only together, that diverge."""
+    """The broken components or, where they break the hazard only together, those that diverge."""
     broken = [str(part.component) for part in parts if part.status == "broken"]
     if broken or status != "broken":
         return broken

@@ -30,7 +30,7 @@ def command(
 ) -> None:
     """List the reviews of broken contracts, or close one. Closing changes no status.
 
-    Example: safemon review project.yaml --close overpressure/valve --by "safety engineer" --reason "Seals replaced"
+    Example: safemon review project.yaml --close overpressure/valve --by "plant lead" --reason "New seals"
     """
     from contracts.verdict.document import review_document
 

@@ -99,7 +99,7 @@ def _component_details(part: Document) -> list[str]:
         )
     if trials := part["injection_coverage"]:
         details.append(
-            f"Injected faults: {trials['detected']:,} of {trials['trials']:,} detected, so a coverage between "
+            f"Injected faults: {trials['detected']:,} of {trials['trials']:,} detected; coverage between "
             f"{figure(trials['lower'], 4)} and {figure(trials['upper'], 4)}."
         )
     if part["advice"]:
