@@ -17,6 +17,10 @@ tests:
       - {series: 'safemon_rejected_events{instance="a"}', values: 0x22}
       - {series: 'safemon_mqtt_sessions_lost_total{instance="a"}', values: 0x10 _ 0x10}
       - {series: 'safemon_project_reload_failed{instance="a"}', values: 0x22}
+      - {series: 'safemon_ready{instance="a"}', values: 1x10 0 1x10}
+      - {series: 'safemon_broker_free_bytes{instance="a"}', values: 2000000000x22}
+      - {series: 'safemon_advised_test_interval_seconds{hazard="h", component="c"}', values: 100x22}
+      - {series: 'safemon_test_interval_seconds{hazard="h", component="c"}', values: 100x22}
     promql_expr_test:
       - {expr: 'max_over_time(ALERTS{alertstate="firing"}[1h])', eval_time: 22m, exp_samples: []}
 
@@ -50,7 +54,7 @@ tests:
               description: The observed value has reached its limit, which may still be chance. Check the failures behind it.
               runbook: docs/runbook.md#safemoncontractbroken
 
-  - name: each flag raises its own alert, and uncounted only one for all contracts
+  - name: each flag and the advice raise their own alert, and uncounted only one for all contracts
     interval: 1m
     input_series:
       - {series: 'safemon_contract_flag{hazard="1", flag="review_open"}', values: "1"}
@@ -63,6 +67,8 @@ tests:
       - {series: 'safemon_contract_flag{hazard="8", flag="hours_implausible"}', values: "1"}
       - {series: 'safemon_contract_flag{hazard="9", flag="test_overdue"}', values: "1"}
       - {series: 'safemon_contract_flag{hazard="10", flag="coverage_low"}', values: "1"}
+      - {series: 'safemon_advised_test_interval_seconds{hazard="11", component="c"}', values: "0"}
+      - {series: 'safemon_test_interval_seconds{hazard="11", component="c"}', values: "100"}
       - {series: 'safemon_contract_flag{hazard="1", flag="uncounted"}', values: "1"}
       - {series: 'safemon_contract_flag{hazard="2", component="c", flag="uncounted"}', values: "1"}
     promql_expr_test:
@@ -79,6 +85,7 @@ tests:
           - {value: 1, labels: '{alertname="SafemonHoursImplausible", severity="warning", hazard="8"}'}
           - {value: 1, labels: '{alertname="SafemonTestOverdue", severity="warning", hazard="9"}'}
           - {value: 1, labels: '{alertname="SafemonCoverageLow", severity="warning", hazard="10"}'}
+          - {value: 1, labels: '{alertname="SafemonShorterIntervalAdvised", severity="info", hazard="11"}'}
           - {value: 1, labels: '{alertname="SafemonUncounted", severity="warning"}'}
 
   - name: faults of the intake
@@ -88,6 +95,11 @@ tests:
       - {series: 'up{job="safemon", instance="b"}', values: 0x30}
       - {series: 'safemon_mqtt_connected{instance="a"}', values: 0x30}
       - {series: 'safemon_store_writable{instance="a"}', values: 0x30}
+      - {series: 'safemon_ready{instance="a"}', values: 0x30}
+      - {series: 'safemon_ready{instance="c"}', values: 0x30}
+      - {series: 'safemon_mqtt_connected{instance="c"}', values: 1x30}
+      - {series: 'safemon_store_writable{instance="c"}', values: 1x30}
+      - {series: 'safemon_broker_free_bytes{instance="a"}', values: 500000000x30}
       - {series: 'safemon_verdict_timestamp_seconds{instance="a"}', values: 0x30}
       - {series: 'safemon_unmatched_events{instance="a"}', values: 3x30}
       - {series: 'safemon_rejected_events{instance="a"}', values: 1x30}
@@ -103,6 +115,8 @@ tests:
         exp_samples:
           - {value: 1, labels: '{alertname="SafemonDaemonAbsent", severity="critical"}'}
           - {value: 1, labels: '{alertname="SafemonBrokerLost", severity="critical"}'}
+          - {value: 1, labels: '{alertname="SafemonNotSubscribed", severity="critical"}'}
+          - {value: 1, labels: '{alertname="SafemonBrokerDiskLow", severity="warning"}'}
           - {value: 1, labels: '{alertname="SafemonStoreNotWritable", severity="critical"}'}
           - {value: 1, labels: '{alertname="SafemonVerdictOld", severity="critical"}'}
           - {value: 1, labels: '{alertname="SafemonUnmatchedEvents", severity="warning"}'}

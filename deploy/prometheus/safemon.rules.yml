@@ -51,6 +51,14 @@ groups:
           description: It has more failures than its share of the hours explains. Inspect that asset.
           runbook: docs/runbook.md#safemonbadactor
 
+      - alert: SafemonShorterIntervalAdvised
+        expr: max without (instance) (safemon_advised_test_interval_seconds < safemon_test_interval_seconds)
+        labels: {severity: info}
+        annotations:
+          summary: The evidence does not support the proof-test interval of {{ $labels.hazard }}/{{ $labels.component }}
+          description: A shorter one is advised, or none is short enough yet. Read the advice in `safemon status`.
+          runbook: docs/runbook.md#safemonshorterintervaladvised
+
       - alert: SafemonNoData
         expr: max without (instance, status) (safemon_contract_status{status="no_data",component!=""}) == 1
         for: 1d
@@ -140,6 +148,15 @@ groups:
           description: No events arrive. Check the broker, the network and the credentials.
           runbook: docs/runbook.md#safemonbrokerlost
 
+      - alert: SafemonNotSubscribed
+        expr: safemon_ready == 0 and safemon_mqtt_connected == 1 and safemon_store_writable == 1
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} is connected to its broker, but not subscribed"
+          description: No events arrive. Check that the broker lets the daemon read its topics.
+          runbook: docs/runbook.md#safemonnotsubscribed
+
       - alert: SafemonStoreNotWritable
         expr: safemon_store_writable == 0
         for: 2m
@@ -213,6 +230,15 @@ groups:
           summary: The embedded broker of {{ $labels.instance }} died and was restarted
           description: Check memory, disk space and the daemon's log.
           runbook: docs/runbook.md#safemonbrokerrestarted
+
+      - alert: SafemonBrokerDiskLow
+        expr: safemon_broker_free_bytes < 2^30
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: The embedded broker of {{ $labels.instance }} has {{ $value | humanize1024 }}B of disk left
+          description: With none, it refuses the devices and the daemon alike. Free some space.
+          runbook: docs/runbook.md#safemonbrokerdisklow
 
       - alert: SafemonPublishDenied
         expr: >-

@@ -21,6 +21,7 @@ from tests.support.servers import free_port, is_listening, program, wait_until
 
 DEPLOY = ROOT / "deploy"
 PASSWORD = "password-for-tests"
+EMBEDDED_BROKER_ONLY = "safemon_broker_free_bytes"
 
 
 def adapted(name, folder, replacements):
@@ -171,7 +172,7 @@ def test_failures_reach_the_pager_and_the_dashboard(stack):
     assert (page["status"], page["labels"]["project"]) == ("firing", "agv")
     assert stack.daemon.contract()["failures"]["DD"] == 2, "a device may report only for itself"
 
-    for query in (*dashboard_queries(), *metrics_in_rules()):
+    for query in (*dashboard_queries(), *metrics_in_rules() - {EMBEDDED_BROKER_ONLY}):
         wait_until(lambda query=query: stack.query(query), f"data from {query}", 20)
     assert stack.query('ALERTS{alertname="SafemonContractBroken", component="lidar"}')
     stack.publish((own, b"not an event"))

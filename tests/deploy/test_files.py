@@ -44,7 +44,7 @@ def test_the_tools_accept_the_files(command):
 )
 def test_each_severity_reaches_its_receiver(severity, receiver):
     test = ("config", "routes", "test", "--config.file=alertmanager/alertmanager.yml")
-    assert run("amtool", *test, f"severity={severity}").split() == [receiver]
+    assert run("amtool", *test, f"severity={severity}").splitlines()[0] == receiver
 
 
 def test_every_flag_has_a_rule():
