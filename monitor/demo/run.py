@@ -7,7 +7,6 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from adapters.assessment import Assessment
-
 from adapters.broker.settings import EmbeddedSettings
 from adapters.endpoint import Endpoint
 from monitor.daemon.run import Ready, run

@@ -5,10 +5,10 @@ import textwrap
 from collections.abc import Mapping
 from datetime import datetime, timedelta
 
-from adapters.assessment import Assessment
 from rich.console import Console
 from rich.text import Text
 
+from adapters.assessment import Assessment
 from adapters.web.links import PageLinks
 from analysis.figures import amount, counted, figure
 from analysis.units import HOURS_PER_YEAR

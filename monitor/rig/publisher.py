@@ -7,7 +7,7 @@ import re
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from itertools import islice
+from itertools import islice, takewhile
 
 import aiomqtt
 
@@ -96,6 +96,10 @@ class _Publisher:
     def _next_due(self) -> float:
         return (self._started or 0) + (self._unconfirmed[0][0] if self._unconfirmed else 0)
 
+    def _due_by(self, seconds: float) -> list[Due]:
+        """An export need not be in time order; an event that is overdue waits for those before it."""
+        return list(takewhile(lambda due: due[0] <= seconds, self._unconfirmed))
+
     async def _send_all(self, client: aiomqtt.Client) -> None:
         if self._started is None:
             self._started = self._confirmed_at = time.monotonic()
@@ -104,9 +108,8 @@ class _Publisher:
             if not self._unconfirmed:
                 return
             await asyncio.sleep(self._next_due() - time.monotonic())
-            elapsed = time.monotonic() - self._started
-            due = [event for seconds, event in self._unconfirmed if seconds <= elapsed]
-            await asyncio.gather(*(self._send(client, event) for event in due))
+            due = self._due_by(time.monotonic() - self._started)
+            await asyncio.gather(*(self._send(client, event) for _, event in due))
             self._confirmed_at = time.monotonic()
             for _ in due:
                 self._on_sent(*self._unconfirmed.popleft())

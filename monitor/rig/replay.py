@@ -1,5 +1,6 @@
 """Reads back the events of an export, or of any JSON Lines file of events, to be sent again."""
 
+import logging
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -8,11 +9,14 @@ from adapters.formats.export import is_export_line, read_record
 from adapters.formats.payload import decode_json
 from adapters.formats.text import open_text
 from analysis.errors import InputError
+from analysis.figures import counted
 from contracts.events.event import Event
 from contracts.events.limits import MAX_PAYLOAD_BYTES
 from contracts.events.parse import parse_event
 from contracts.records import StoredEvent
 from monitor.rig.simulation import Timed
+
+_log = logging.getLogger(__name__)
 
 
 class Replay:
@@ -22,8 +26,14 @@ class Replay:
         self._path = path
         self._now = now
         self._first, last = float("inf"), float("-inf")
+        refusals, example = 0, ""
         for event in self._events():
             self._first, last = min(self._first, event.time), max(last, event.time)
+            if refusal := self._refusal_when_live(event):
+                refusals, example = refusals + 1, example or refusal
+        if refusals:
+            message = "a daemon will reject %s that only `safemon import` takes; the first: %s"
+            _log.warning(message, counted(refusals, "event"), example)
         if last < self._first:
             raise InputError("holds no event to replay", place=str(path))
         self.hours = (last - self._first) / 3600
@@ -33,6 +43,14 @@ class Replay:
         for event in self._events():
             fields = event.other_fields() | event.fields() | ({"source": source} if source else {})
             yield (event.time - self._first) / 3600, fields
+
+    def _refusal_when_live(self, event: Event) -> str:
+        """The limits on hours and dates are tighter over MQTT than in a file."""
+        try:
+            parse_event(event.fields(), self._now, live=True)
+        except InputError as error:
+            return str(error)
+        return ""
 
     def _events(self) -> Iterator[Event]:
         with open_text(self._path) as lines:

@@ -39,8 +39,14 @@ def state(second, *errors, mode="AUTOMATIC", header_id=None, serial="0001", vers
         }
     return {
         **_header(second, header_id, serial, version),
-        "orderId": "", "orderUpdateId": 0, "lastNodeId": "", "lastNodeSequenceId": 0,
-        "nodeStates": [], "edgeStates": [], "actionStates": [], "driving": True,
+        "orderId": "",
+        "orderUpdateId": 0,
+        "lastNodeId": "",
+        "lastNodeSequenceId": 0,
+        "nodeStates": [],
+        "edgeStates": [],
+        "actionStates": [],
+        "driving": True,
         "operatingMode": mode,
         "errors": list(errors),
         **own,

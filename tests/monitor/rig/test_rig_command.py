@@ -82,6 +82,14 @@ async def test_the_rig_outlasts_a_restart_of_the_broker(mosquitto):
     assert confirmed == [0, 1, 2]
 
 
+async def test_events_out_of_time_order_are_each_sent_once_and_in_the_order_given(mosquitto):
+    events = [(due, {"asset": "a", "seq": seq}) for seq, due in enumerate([0, 0.4, 0, 0.2, 0.5])]
+    with listening(mosquitto.port, "safemon/+/events") as received:
+        await publish(events, broker_access(mosquitto.url), on_sent=lambda *_: None)
+        wait_until(lambda: len(received) >= 5)
+    assert [json.loads(message.payload)["seq"] for message in received] == [0, 1, 2, 3, 4]
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [((), "cannot connect"), (("--over", "30"), "give a unit"), (("--topic", "a/#"), "no wildcard")],
@@ -98,3 +106,9 @@ def test_a_bad_line_stops_a_replay_before_anything_is_sent(tmp_path):
     (tmp_path / "events.jsonl").write_text(json.dumps(failure(1, asset="a")) + '\n\n{"type": "meter"}\n')
     done = safemon("rig", tmp_path / "events.jsonl", "--dry-run", expect=2)
     assert "events.jsonl, line 3: asset" in done.stderr and not done.stdout
+
+
+def test_a_replay_warns_of_events_that_only_a_file_may_hold(tmp_path):
+    (tmp_path / "events.jsonl").write_text(json.dumps(exposure(1, 1e6, asset="fleet")))
+    done = safemon("rig", tmp_path / "events.jsonl", "--dry-run")
+    assert "will reject 1 event" in done.stderr and "8784" in done.stderr
