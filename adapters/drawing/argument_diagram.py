@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from adapters.drawing.argument_shapes import NodeShape
 from adapters.drawing.diagram import Connector, Diagram, Label, Mark, Stroke, Symbol, path_state, rounded_box
@@ -41,7 +42,10 @@ def draw_argument(
         sheets = split(whole, lambda name: (shapes[name].box.width + _BOX_GAP) / _PAPER_WIDTH)
     plans = [_Plan(argument, sheet, shapes, claim_marks) for sheet in sheets]
     # The sheets are cut to a width that holds with the context beneath its node.
-    layouts = lay_out(tuple(plan.graph(context_beside=len(plans) == 1) for plan in plans))
+    graphs = [plan.graph(context_beside=len(plans) == 1) for plan in plans]
+    layouts = lay_out(
+        tuple(replace(graph, squeeze_to=_PAPER_WIDTH) if on_paper else graph for graph in graphs)
+    )
     return None if layouts is None else list(map(_Plan.diagram, plans, layouts))
 
 

@@ -49,6 +49,8 @@ class Graph:
     rank_gap: float
     routed: bool
     """Whether curves are wanted for the lines. If not, each box's heads keep their order."""
+    squeeze_to: float | None = None
+    """A width to keep within, as far as the boxes allow, at the cost of symmetry."""
 
 
 @dataclass(frozen=True)
@@ -85,6 +87,8 @@ def _dot(graph: Graph) -> str:
         "splines=true" if graph.routed else "splines=line ordering=out",
         'node [label="" fixedsize=true] edge [dir=none]',
     ]
+    if graph.squeeze_to:
+        statements.append(f'ratio=compress size="{_inches(graph.squeeze_to)},1000"')
     for index, box in enumerate(graph.boxes):
         shape = "ellipse" if box.round else "box"
         statements.append(f"{index} [shape={shape} width={_inches(box.width)} height={_inches(box.height)}]")

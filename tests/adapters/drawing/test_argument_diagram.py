@@ -55,7 +55,7 @@ def test_on_paper_300_nodes_are_cut_into_sheets_narrow_enough_to_read(argument_o
     sheets = drawn(argument, on_paper=True)
 
     assert {name for sheet in sheets for name in nodes_of(sheet)} == argument.nodes.keys()
-    assert max(sheet.width for sheet in sheets) < 1400
+    assert max(sheet.width for sheet in sheets) < 1100
 
 
 def test_context_lies_next_to_its_node_and_support_beneath(argument_of):
