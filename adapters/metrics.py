@@ -145,6 +145,12 @@ def _limit_metrics(parts: Sequence[BasicEventVerdict]) -> Iterator[Metric]:
         ((_place(part), _seconds(part.hours_to_verify)) for part in parts),
     )
     yield _gauge(
+        "test_interval_seconds",
+        "The proof-test interval in force, where there is advice on it.",
+        "hazard component",
+        ((_place(part), _seconds(part.advice.interval_hours)) for part in parts if part.advice),
+    )
+    yield _gauge(
         "advised_test_interval_seconds",
         "The proof-test interval that the evidence supports; 0 if none is short enough.",
         "hazard component",

@@ -13,10 +13,17 @@ from contracts.verdict.days import day_date
 from contracts.verdict.results import Finding
 from contracts.verdict.tally import Counts, Tally
 
+_ROUNDING = 1e-9
+
+
+def reaches(value: float, limit: float) -> bool:
+    """A limit comes from a root finder, whose last digits must not decide a tie."""
+    return value >= limit * (1 - _ROUNDING)
+
 
 def is_broken(counts: Counts, limit: float) -> bool:
-    rate = observed_rate(counts.failures, counts.hours)
-    return rate is not None and counts.failures > 0 and limit < math.inf and rate >= limit
+    rate = observed_rate(counts.failures, counts.hours) or 0.0
+    return counts.failures > 0 and limit < math.inf and reaches(rate, limit)
 
 
 def evidence_against(counts: Counts, limit: float) -> float | None:
@@ -79,7 +86,7 @@ def _rising(contract: Contract, tally: Tally, evidence: Evidence) -> Iterator[Fi
 
 def _diverged(contract: Contract, tally: Tally) -> Iterator[Finding]:
     rate = observed_rate(tally.pool.failures, tally.pool.hours)
-    if rate is not None and rate > contract.design:
+    if rate is not None and not reaches(contract.design, rate):
         observed = f"at {figure(rate)} per hour" if tally.pool.hours else "with no hours reported"
         yield Finding(
             "diverged",

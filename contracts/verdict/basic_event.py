@@ -10,7 +10,7 @@ from analysis.rates.bounds import hours_to_verify, observed_rate, upper_bound
 from contracts.design.contract import Contract
 from contracts.design.design import Design
 from contracts.evidence import SECONDS_PER_DAY, SECONDS_PER_HOUR, Evidence
-from contracts.verdict.alarms import alarms, evidence_against, in_source, is_broken, is_confirmed
+from contracts.verdict.alarms import alarms, evidence_against, in_source, is_broken, is_confirmed, reaches
 from contracts.verdict.assumptions import assumption_findings, field_coverage, injection_coverage
 from contracts.verdict.doubts import record_doubts
 from contracts.verdict.results import LEVELS, AssetShare, BasicEventVerdict, Finding, SourceShare, Status
@@ -84,7 +84,7 @@ def judge_basic_event(
 def with_assumed_rate(verdict: BasicEventVerdict, rate: float) -> BasicEventVerdict:
     """The verdict if a remedy gave the component this rate. No evidence stands behind it, so it is never
     verified, and what the old evidence showed no longer applies."""
-    broken = rate > 0 and rate >= verdict.limit
+    broken = rate > 0 and reaches(rate, verdict.limit)
     return replace(
         verdict,
         status="broken" if broken else "unproven",
@@ -141,7 +141,7 @@ def _against_limit(rate: float, limit: float) -> str:
     ratio = rate / limit
     return (
         f"{figure(ratio, 2 if ratio >= 2 else 3)} times the limit"
-        if ratio >= 1
+        if reaches(rate, limit)
         else f"{percent(ratio, 2)} of the limit"
     )
 

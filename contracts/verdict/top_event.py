@@ -11,7 +11,7 @@ from analysis.measures.laws import Rates
 from contracts.design.contract import Contract
 from contracts.design.design import Design
 from contracts.design.hazard import HazardDesign
-from contracts.verdict.alarms import in_source
+from contracts.verdict.alarms import in_source, reaches
 from contracts.verdict.live_rates import assumed_rates, live_rates
 from contracts.verdict.results import FLAGS, LEVELS, BasicEventVerdict, Finding, Status, TopEventVerdict
 from contracts.verdict.tally import Counts, Tally
@@ -131,7 +131,7 @@ def _judged(
     broken = [str(part.component) for part in parts if part.status == "broken"]
     blame = f"; the contract of {listed(broken)} is broken" if broken else ""
     for source, value in observed.items():
-        if value >= limit:
+        if reaches(value, limit):
             blame = blame or ", though each component keeps its own contract"
             return (
                 "broken",
@@ -173,7 +173,9 @@ def _share(value: float, limit: float) -> str:
     if value == math.inf:
         return "certain to occur"
     ratio = value / limit
-    return f"{figure(ratio)} times its limit" if ratio >= 1 else f"{percent(ratio, 3)} of its limit"
+    return (
+        f"{figure(ratio)} times its limit" if reaches(value, limit) else f"{percent(ratio, 3)} of its limit"
+    )
 
 
 def _involved(parts: Sequence[BasicEventVerdict], status: Status) -> list[str]:

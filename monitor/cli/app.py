@@ -53,6 +53,8 @@ def build_app(only: str | None = None) -> typer.Typer:
 
 
 def main() -> None:
+    # No matrix here is large, and OpenBLAS's idle threads burn a tenth of a second for each core at start-up.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     show_logged_warnings()
     try:
         build_app(sys.argv[1] if len(sys.argv) > 1 else None)()

@@ -1,0 +1,81 @@
+import pytest
+
+from tests.support.verdicts import day, failure, hours, near, proof_test, pump, pumps
+
+MONTH = 730
+
+
+def valves(limit=0.5, event=None, **component):
+    """Designed at 2.9e-6 per hour and tested yearly."""
+    return pumps(
+        event={"rate": 2.9e-6, **(event or {})},
+        hazard={"interval": 8760, "limit": limit},
+        component=component,
+    )
+
+
+def advice(failures, exposure=919_800, *more, design=None):
+    return pump(
+        hours(exposure), failure(failures), proof_test(day(2)), *more, design=design or valves()
+    ).advice
+
+
+@pytest.mark.parametrize(
+    ("failures", "rate", "upper70", "supported", "advised"),
+    [
+        (0, 7.9075e-7, 9.5204e-7, 36.55, 24),
+        (1, 1.5815e-6, 1.9288e-6, 18.04, 18),
+        (2, 2.3722e-6, 2.8590e-6, 12.17, 12),
+        (3, 3.1630e-6, 3.7657e-6, 9.24, 9),
+        (6, 5.5352e-6, 6.4138e-6, 5.43, 4),
+    ],
+)
+def test_thirty_five_valves_over_three_years(failures, rate, upper70, supported, advised):
+    given = advice(failures)
+    assert (given.rate, given.rate_upper70) == (near(rate, 1e-4), near(upper70, 1e-4))
+    assert given.supported_interval_hours == near(supported * MONTH, 1e-3)
+    assert (given.interval_hours, given.advised_interval_hours) == (12 * MONTH, advised * MONTH)
+    assert ("root cause" in given.text) == (failures == 6)
+
+
+def test_detected_failures_do_not_enter_the_undetected_rate():
+    assert advice(1, 919_800, failure(5, "DD")).rate == near(1.5815e-6, 1e-4)
+
+
+@pytest.mark.parametrize(("exposure", "months"), [(344_000, 12), (345_000, 18)])
+def test_no_lengthening_until_the_data_outweigh_the_prior(exposure, months):
+    assert advice(0, exposure).advised_interval_hours == months * MONTH
+
+
+def test_untested_hours_lengthen_nothing():
+    assert pump(hours(919_800), design=valves()).advice.advised_interval_hours == 12 * MONTH
+    later = hours(1e8, day(3))
+    assert advice(0, 1000, later, design=valves(exposure="proof_tested")).advised_interval_hours == 12 * MONTH
+
+
+def test_no_lengthening_while_in_doubt():
+    assert advice(0, 919_800, failure(component="unknown")).advised_interval_hours == 12 * MONTH
+
+
+@pytest.mark.parametrize("event", [{}, {"interval": 8760}])
+@pytest.mark.parametrize(("longest", "months"), [(25, 24), (20, 18), (13, 12)])
+def test_never_more_than_the_hazard_allows(event, longest, months):
+    design = valves(2.9e-6 * longest * MONTH, event)
+    assert advice(0, design=design).advised_interval_hours == months * MONTH
+
+
+def test_the_hazard_can_ask_for_a_shorter_interval_than_the_rate_does():
+    given = advice(2, design=valves(2.9e-6 * 13 * MONTH))
+    assert (given.supported_interval_hours > 12 * MONTH, given.advised_interval_hours) == (True, 6 * MONTH)
+    assert "should be shortened from 12 months to 6 months" in given.text
+
+
+def test_it_says_when_no_interval_is_enough():
+    given = advice(100)
+    assert (given.advised_interval_hours, "No proof-test interval" in given.text) == (None, True)
+
+
+def test_a_wider_prior_gives_way_to_the_data_sooner():
+    prior_hours = 2.9e-6 / (2e-5 - 2.9e-6) ** 2
+    expected = (prior_hours * 2.9e-6 + 1) / (prior_hours + 919_800)
+    assert advice(1, design=valves(conservative_rate=2e-5)).rate == near(expected)

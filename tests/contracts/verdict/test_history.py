@@ -1,0 +1,77 @@
+import pytest
+
+from adapters.assessment import assess
+from contracts.verdict.history import history
+from tests.support.verdicts import (
+    NOW,
+    agv,
+    date,
+    day,
+    failure,
+    hours,
+    near,
+    proof_test,
+    pump,
+    pumps,
+    running,
+    store_of,
+)
+
+METERS = [
+    {"type": "meter", "asset": "m", "time": day(0, 12), "hours": 100},
+    {"type": "meter", "asset": "m", "time": day(4, 12), "hours": 148},
+]
+
+
+@pytest.mark.parametrize(
+    ("events", "by_day"),
+    [
+        (METERS, [0, 6, 18, 30, 42, 48]),
+        ([running(1, 3, hours=10)], [0, 0, 5, 10, 10, 10]),
+        ([hours(7, day(2, 23))], [0, 0, 0, 7, 7, 7]),
+    ],
+)
+def test_hours_have_a_place_in_time(events, by_day):
+    assert [pump(*events, at=date(number)).exposure_hours for number in range(-1, 5)] == pytest.approx(by_day)
+
+
+def test_a_past_day_counts_failures_to_its_very_end():
+    events = failure(time="2020-01-05T23:59:59.999Z"), failure(2, time="2020-01-06T00:00:00Z")
+    assert [pump(*events, at=date(number)).dangerous_failures for number in (3, 4, 5)] == [0, 1, 3]
+
+
+def points_of(design, contract, *events):
+    with store_of(*events) as store:
+        return history(design, assess(store, design, now=NOW).evidence, contract)
+
+
+@pytest.mark.parametrize("contract", ["obstacle-detection", "obstacle-detection/lidar"])
+def test_each_point_is_the_verdict_of_its_day(contract):
+    failures = [failure(1, mode, day(n), component="lidar") for n, mode in ((0, "DU"), (3, "DD"), (3, "DU"))]
+    with store_of(running(1, 6), *failures, failure(9, "SD", day(2), component="lidar")) as store:
+        points = history(agv(), assess(store, agv(), now=NOW).evidence, contract)
+        assert [(point.day, point.new_failures) for point in points] == [
+            (date(number), count) for number, count in enumerate([1, 0, 0, 2, 0, 0])
+        ]
+        for point in points:
+            then = assess(store, agv(), now=NOW, at=point.day).verdict.contract(contract)
+            assert (point.failures, point.observed) == (then.dangerous_failures, near(then.observed))
+            assert point.upper == {key: value and near(value) for key, value in then.upper.items()}
+            assert point.exposure_hours == getattr(then, "exposure_hours", None)
+
+
+def test_a_long_history_is_thinned_but_keeps_its_failures_and_its_last_day():
+    points = points_of(pumps(), "trip/pump", running(0, 2000), failure(time=day(777)), failure(time=day(778)))
+    assert 300 < len(points) <= 400
+    assert [point.day for point in points if point.new_failures] == [date(777), date(778)]
+    assert (points[-1].day, points[-1].exposure_hours) == (date(1999), near(48_000))
+
+
+def test_where_only_tested_hours_count_only_the_last_point_has_bounds():
+    design = pumps(component={"exposure": "proof_tested"})
+    points = points_of(design, "trip/pump", running(0, 3), proof_test(day(2)))
+    assert [point.upper["90"] for point in points] == [None, None, near(2.302585 / 48)]
+
+
+def test_no_evidence_has_no_history():
+    assert points_of(pumps(), "trip") == ()
