@@ -1,20 +1,38 @@
-"""Builds the binary decision diagram of each module, within a node limit."""
+"""Builds the binary decision diagram of each module, within a node limit.
+
+Variable orders race each other. In each round they get more room, and only those that came furthest go on.
+The race is judged by nodes and never by time, so that a busy machine builds the same diagram.
+"""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import accumulate
+from typing import NamedTuple
 
 from oxidd.bdd import BDDFunction, BDDManager
 from oxidd.util import DDMemoryError
 
-from analysis.fault_tree.circuit import Operation
 from analysis.fault_tree.diagram import Diagram, flatten
 from analysis.fault_tree.modules import Module
-from analysis.fault_tree.ordering import candidate_orders
+from analysis.fault_tree.ordering import Order, candidate_orders
 from analysis.fault_tree.structure import Kind
 
 Progress = Callable[[float, float | None], None]
 
-_FIRST_CAPACITY = 1 << 14
+# The room of each round in nodes, and how many orders go on from it. The last round has the whole limit.
+_ROUNDS = ((1 << 15, 4), (1 << 17, 3), (1 << 19, 2), (1 << 22, 2))
+_LEAST_ROOM_PER_STEP = 8
+# The library collects garbage by itself when 95 % full, in a thread whose timing would decide the race.
+_FULL = 0.9
+_OPERATORS = {Kind.AND: BDDFunction.__and__, Kind.OR: BDDFunction.__or__, Kind.XOR: BDDFunction.__xor__}
+
+
+class _Stalled(NamedTuple):
+    """An order that ran out of room. The more promising sorts first."""
+
+    steps_left: int
+    nodes_before: int
+    order: Order
 
 
 def new_manager(capacity: int, variables: int) -> BDDManager:
@@ -25,73 +43,103 @@ def new_manager(capacity: int, variables: int) -> BDDManager:
 
 def build_diagrams(modules: Sequence[Module], node_limit: int, progress: Progress) -> list[Diagram]:
     """One diagram for each module. Raises DDMemoryError if together they would pass the limit."""
-    diagrams: list[Diagram] = []
-    impossible: set[int] = set()
-    small = new_manager(min(_FIRST_CAPACITY, node_limit), 0)
-    for done, module in enumerate(modules):
-        progress(done, len(modules))
-        orders = candidate_orders(module)
-        diagram = _race(module, orders, impossible, node_limit, small)
-        node_limit -= len(diagram)
-        if node_limit < 0:
+    builder = _Builder(node_limit, sum(map(_steps_of, modules)), progress)
+    return [builder.build(module) for module in modules]
+
+
+class _Builder:
+    def __init__(self, node_limit: int, steps: int, progress: Progress) -> None:
+        self._nodes_left = node_limit
+        self._steps, self._steps_done = steps, 0
+        self._progress = progress
+        self._impossible: set[int] = set()
+        # A manager starts threads, which takes far longer than a module of one gate does.
+        self._shared = new_manager(_ROUNDS[0][0], 0)
+
+    def build(self, module: Module) -> Diagram:
+        diagram = self._race(module)
+        self._nodes_left -= len(diagram)
+        self._steps_done += _steps_of(module)
+        if self._nodes_left < 0:
             raise DDMemoryError
         if not len(diagram):
-            impossible.add(module.root)
-        diagrams.append(diagram)
-    return diagrams
+            self._impossible.add(module.root)
+        return diagram
+
+    def _race(self, module: Module) -> Diagram:
+        least = _LEAST_ROOM_PER_STEP * _steps_of(module)
+        rounds = [(room, going_on) for room, going_on in _ROUNDS if least <= room < self._nodes_left]
+        orders: Iterable[Order] = candidate_orders(module)
+        for room, going_on in [*rounds, (self._nodes_left, 0)]:
+            stalled = []
+            for order in orders:
+                outcome = self._attempt(module, order, room, is_last=not going_on)
+                if isinstance(outcome, Diagram):
+                    return outcome
+                stalled.append(outcome)
+            orders = [outcome.order for outcome in sorted(stalled)[:going_on]]
+        raise DDMemoryError
+
+    def _attempt(self, module: Module, order: Order, room: int, *, is_last: bool) -> Diagram | _Stalled:
+        manager = self._manager(room, len(order))
+        steps, collections = _steps_of(module), manager.gc_count()
+        done = nodes = alive = 0
+        try:
+            built = {
+                node: manager.false() if node in self._impossible else manager.var(level)
+                for level, node in enumerate(order)
+            }
+            for _ in _build_steps(module, built):
+                count = manager.approx_num_inner_nodes()
+                if not is_last and (count > _FULL * room or manager.gc_count() > collections):
+                    raise DDMemoryError
+                if is_last and count > (alive + 4 * room * _FULL) / 5:
+                    manager.gc()
+                    alive = manager.num_inner_nodes()
+                done, nodes = done + 1, count
+                self._progress(self._steps_done + done, self._steps)
+        except DDMemoryError:
+            return _Stalled(steps - done, nodes, order)
+        return flatten(built[module.root], module.root, order)
+
+    def _manager(self, room: int, variables: int) -> BDDManager:
+        if room != _ROUNDS[0][0]:
+            return new_manager(room, variables)
+        self._shared.add_vars(max(0, variables - self._shared.num_vars()))
+        if self._shared.approx_num_inner_nodes() > room / 16:
+            self._shared.gc()
+        return self._shared
 
 
-def _race(
-    module: Module, orders: list[list[int]], impossible: set[int], limit: int, small: BDDManager
-) -> Diagram:
-    capacity = _FIRST_CAPACITY
-    small.add_vars(max(0, len(orders[0]) - small.num_vars()))
-    while True:
-        for order in orders:
-            manager = small if capacity == _FIRST_CAPACITY else new_manager(min(capacity, limit), len(order))
-            try:
-                return flatten(_build(manager, module, order, impossible), module.root, order)
-            except DDMemoryError:
-                pass
-            if manager is small:
-                manager.gc()
-        if capacity >= limit:
-            raise DDMemoryError
-        capacity *= 4
+def _steps_of(module: Module) -> int:
+    return sum(len(gate.inputs) for gate in module.gates.values())
 
 
-def _build(manager: BDDManager, module: Module, order: Sequence[int], impossible: set[int]) -> BDDFunction:
-    built = {node: manager.false() if node in impossible else manager.var(i) for i, node in enumerate(order)}
+def _build_steps(module: Module, built: dict[int, BDDFunction]) -> Iterator[None]:
+    """Adds the gates to `built`, pausing after each input. What has had its last use is dropped."""
     uses = Counter(literal >> 1 for gate in module.gates.values() for literal in gate.inputs)
     for node, gate in module.gates.items():
-        inputs = [~built[literal >> 1] if literal & 1 else built[literal >> 1] for literal in gate.inputs]
-        # Joining from the bottom of the order upwards leaves what is already built untouched.
-        inputs.sort(key=lambda function: -(function.node_level() or 0))
-        built[node] = _apply(gate, inputs)
+        inputs = []
         for literal in gate.inputs:
             uses[literal >> 1] -= 1
-            if not uses[literal >> 1]:
-                del built[literal >> 1]
-    return built[module.root]
+            function = built[literal >> 1] if uses[literal >> 1] else built.pop(literal >> 1)
+            inputs.append(~function if literal & 1 else function)
+        # Joining from the bottom of the order upwards leaves what is already built untouched.
+        inputs.sort(key=lambda function: -(function.node_level() or 0))
+        is_vote = gate.kind is Kind.ATLEAST
+        for result in (
+            _at_least(gate.at_least, inputs) if is_vote else accumulate(inputs, _OPERATORS[gate.kind])
+        ):
+            built[node] = result
+            yield
 
 
-_OPERATORS = {Kind.AND: BDDFunction.__and__, Kind.OR: BDDFunction.__or__, Kind.XOR: BDDFunction.__xor__}
-
-
-def _apply(gate: Operation, inputs: list[BDDFunction]) -> BDDFunction:
-    if gate.kind is Kind.ATLEAST:
-        return _at_least(gate.at_least, inputs)
-    result = inputs[0]
-    for function in inputs[1:]:
-        result = _OPERATORS[gate.kind](result, function)
-    return result
-
-
-def _at_least(k: int, inputs: list[BDDFunction]) -> BDDFunction:
+def _at_least(k: int, inputs: list[BDDFunction]) -> Iterator[BDDFunction]:
+    """At least `k` of the first input, of the first two, and so on."""
     manager = inputs[0].manager
     reached = [manager.true()] + [manager.false()] * k
     for seen, function in enumerate(inputs, 1):
         still_useful = max(1, k - (len(inputs) - seen))
         for count in range(min(k, seen), still_useful - 1, -1):
             reached[count] = function.ite(reached[count - 1], reached[count])
-    return reached[k]
+        yield reached[k]

@@ -14,7 +14,7 @@ _WORKING, _HIDDEN, _IN_REPAIR = range(3)
 
 @dataclass(frozen=True)
 class PeriodicTest(ConstantRateLaw):
-    """Tested at `first_test` and every `interval` after. The defaults make test and repair perfect and instant.
+    """Tested at `first_test` and every `interval` after. By default test and repair are perfect and instant.
 
     At the very time of an instant test, the probability is that just before it.
     """
