@@ -11,6 +11,7 @@ from contracts.events.event import Event, short_ref
 from contracts.events.limits import MAX_NOTE_LENGTH
 from contracts.events.rejects import Reject
 from contracts.events.times import to_microsecond
+from contracts.reviews import Review
 
 
 class StoredEvent(NamedTuple):
@@ -73,8 +74,8 @@ class Retraction:
             "reason": values.text(self.reason, "reason", MAX_NOTE_LENGTH),
             "refs": tuple(sorted({values.required_text(ref, "refs").lower() for ref in self.refs})),
             "asset": self.asset and values.required_text(self.asset, "asset"),
-            "start": None if self.start is None else float(self.start),
-            "end": None if self.end is None else float(self.end),
+            "start": None if self.start is None else to_microsecond(self.start),
+            "end": None if self.end is None else to_microsecond(self.end),
             "batch": self.batch and values.required_text(self.batch, "batch").lower(),
         }
         if not tidied["reason"]:
@@ -107,6 +108,9 @@ class ProjectVersion:
     """The text of each source file, by name."""
 
 
+Record = StoredEvent | StoredReject | Retraction | Review | Batch | ProjectVersion
+
+
 class SequenceGap(NamedTuple):
     """An asset's `seq` numbers from `first` to `last` inclusive never came."""
 
@@ -128,6 +132,8 @@ class Outcome:
     rejects: Sequence[Reject] = ()
     """Those among the items, repeats included."""
     gaps: Sequence[SequenceGap] = ()
+    withdrawn: int = 0
+    """The duplicates that a retraction has withdrawn, and that stay so."""
 
     @property
     def rejected(self) -> int:

@@ -1,9 +1,10 @@
 """A well-formed event, normalised. Text that was not given is empty."""
 
 import json
-from base64 import b32hexencode
+from base64 import b32hexdecode, b32hexencode
 from typing import NamedTuple
 
+from analysis.errors import InputError
 from contracts.events.times import format_time
 from contracts.evidence import HoursKind, ReportKind
 
@@ -27,6 +28,19 @@ EVENT_KEYS = tuple(dict.fromkeys([*SHARED_KEYS, *(key for keys in OWN_KEYS.value
 def short_ref(digest: bytes) -> str:
     """The 16 characters by which people name a record."""
     return b32hexencode(digest[:REF_BYTES]).decode().lower()
+
+
+def digest_start(ref: str) -> bytes:
+    """The bytes with which the digest of the record `ref` begins."""
+    try:
+        start = b32hexdecode(ref, casefold=True)
+    except ValueError:
+        start = b""
+    if len(start) != REF_BYTES:
+        raise InputError(
+            f"{ref!r} is not a ref, which has 16 letters and digits; `safemon rejected` shows some"
+        )
+    return start
 
 
 class Series(NamedTuple):

@@ -26,6 +26,14 @@ def parse_time(value: object, key: str = "time") -> float:
     raise InputError(f"is not a time; {_FORMS}", at=(key,))
 
 
+def parse_date_time(value: object, key: str) -> float:
+    """As `parse_time`, for a time that must be on the calendar."""
+    time = parse_time(value, key)
+    if time > _LAST_SECOND:
+        raise InputError(f"is out of range; {_FORMS}", at=(key,))
+    return time
+
+
 def format_time(time: float) -> str:
     """Text that `parse_time` reads back exactly."""
     if time > _LAST_SECOND:

@@ -1,0 +1,139 @@
+"""Answers an `EvidenceQuery` from the totals."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+
+from adapters.store.ledger import Ledger
+from contracts.evidence import (
+    AssetPatterns,
+    Coincidence,
+    DailyTotals,
+    EvidenceQuery,
+    HoursKind,
+    LatestTest,
+    Period,
+    ReportKind,
+)
+from contracts.totals.coincidences import Pair
+from contracts.totals.credits import DAY, HOUR, SECOND
+from contracts.totals.periods import Kind, by_asset, daily_totals, within
+from contracts.totals.sums import ALL_HISTORY, NEVER, Sums, Totals, period_sums
+
+_END_OF_HISTORY = NEVER // DAY
+
+
+class EvidenceReader:
+    def __init__(self, ledger: Ledger, query: EvidenceQuery) -> None:
+        self._ledger = ledger
+        self._catalog = ledger.catalog
+        self._query = query
+        self._last_day = _END_OF_HISTORY if query.last_day is None else query.last_day
+
+    def periods(self) -> dict[int | None, Period]:
+        totals = self._totals({ALL_HISTORY, *self._query.first_days})
+        earned = self._earned_by_tests(totals[ALL_HISTORY])
+        return {
+            None if day == ALL_HISTORY else day: self._period(day, sums, totals[ALL_HISTORY], earned)
+            for day, sums in totals.items()
+        }
+
+    def daily(self) -> dict[AssetPatterns, DailyTotals]:
+        daily = {}
+        for patterns in self._query.asset_patterns:
+            days: defaultdict[Kind, dict[int, tuple[int, int]]] = defaultdict(dict)
+            for (kind, day), entry in self._ledger.sums.fleet(patterns).items():
+                days[self._catalog.kinds[kind]][day] = entry
+            daily[patterns] = daily_totals(days, self._query.last_day)
+        return daily
+
+    def _totals(self, first_days: set[int]) -> dict[int, dict[int, Sums]]:
+        tables, last_day = self._ledger.sums, self._query.last_day
+        ready = first_days.intersection(tables.cuts.first_days) if last_day is None else set()
+        totals = {day: tables.period(day) if day in ready else {} for day in sorted(first_days)}
+        slopes: Counter[int] = Counter()
+        if summed := [day for day in first_days - ready if day <= self._last_day]:
+            for days in tables.pages(range(len(self._catalog.series)), last_day):
+                for day in summed:
+                    totals[day].update(period_sums(days.items(), day, last_day))
+                for (series, _), sums in days.items():
+                    if sums[2]:
+                        slopes[series] += sums[2]
+        for day, period in totals.items():
+            for series, sums in period.items():
+                if sums[2] or slopes.get(series):
+                    period[series] = within(sums, day, last_day if slopes.get(series) else None)
+        return totals
+
+    def _period(
+        self,
+        first_day: int,
+        totals: Mapping[int, Sums],
+        all_history: Mapping[int, Sums],
+        earned: Mapping[int, Mapping[int, int]],
+    ) -> Period:
+        series, kinds = self._catalog.series, self._catalog.kinds
+        streams, reports = by_asset((series[number], kinds[number], sums) for number, sums in totals.items())
+        tests = defaultdict(list)
+        for test, time in self._latest_tests(totals):
+            before: Counter[tuple[HoursKind, str]] = Counter()
+            for number, amount in earned.get(test, {}).items():
+                set_aside = all_history[number][1] - totals[number][1]
+                if amount > set_aside:
+                    hours = series[number]
+                    before[HoursKind(hours.name, hours.source), hours.unit] += amount - set_aside
+            asset, _, component, _, source, unit = series[test]
+            hours_before = {key: amount / HOUR for key, amount in sorted(before.items())}
+            tests[component].append(LatestTest(asset, unit, source, time / SECOND, hours_before))
+        span = first_day * DAY, (self._last_day + 1) * DAY - 1
+        window = round(min(self._query.coincidence_hours * HOUR, NEVER))
+        return Period(
+            streams,
+            reports,
+            dict(tests),
+            sorted(map(_coincidence, self._ledger.coincidences.within(span, window))),
+            self._ledger.conflicts.within(first_day, self._last_day),
+        )
+
+    def _latest_tests(self, totals: Mapping[int, Sums]) -> Iterator[tuple[int, int]]:
+        """A series and a time for each asset, component, source and unit, whether it passed or failed."""
+        latest: dict[tuple[str, ...], tuple[int, int]] = {}
+        for numbers in self._catalog.tests_of_asset.values():
+            for number in numbers:
+                if number in totals and (own := Totals._make(totals[number])).events:
+                    asset, _, component, _, source, unit = self._catalog.series[number]
+                    key, found = (asset, component, source, unit), (own.last_time, number)
+                    latest[key] = max(found, latest.get(key, found))
+        return (latest[key][::-1] for key in sorted(latest))
+
+    def _earned_by_tests(self, totals: Mapping[int, Sums]) -> dict[int, dict[int, int]]:
+        """By series of tests and series of hours."""
+        if not self._query.proof_tested:
+            return {}
+        tested = self._ledger.tested
+        times = {
+            test: time
+            for test, time in self._latest_tests(totals)
+            if self._catalog.series[test].name in self._query.proof_tested
+        }
+        amounts = tested.stored()
+        if self._query.last_day is not None:
+            now = self._ledger.sums.period(series=times)
+            superseded = [test for test, time in times.items() if Totals._make(now[test]).last_time != time]
+            pairs = [(test, series) for test in superseded for series in tested.looked_at_by(test)]
+            moments = [(series, times[test]) for test, series in pairs]
+            amounts.update(zip(pairs, tested.earned(moments), strict=True))
+        earned: defaultdict[int, dict[int, int]] = defaultdict(dict)
+        for (test, series), amount in amounts.items():
+            if test in times and series in totals:
+                earned[test][series] = amount
+        return earned
+
+
+def _coincidence(pair: Pair) -> Coincidence:
+    one, other = (report.series for report in pair)
+    return Coincidence(
+        one.asset,
+        (ReportKind(*one[1:5]), ReportKind(*other[1:5])),
+        (one.unit, other.unit),
+        (pair[0].time / SECOND, pair[1].time / SECOND),
+    )

@@ -1,0 +1,28 @@
+"""Chooses and opens the database that a location names."""
+
+from adapters.store.database import Database, Mode
+from adapters.store.location import is_postgres, shown_location
+from adapters.store.sqlite import Sqlite
+from analysis.errors import InputError
+
+
+def open_database(location: str, mode: Mode, lock_seconds: float) -> Database:
+    database = _database_type(location)(location, mode, lock_seconds)
+    database.open()
+    return database
+
+
+def _database_type(location: str) -> type[Database]:
+    if not is_postgres(location):
+        if "://" in location:
+            raise InputError(
+                "give a SQLite file's path, or a postgresql:// URL", place=shown_location(location)
+            )
+        return Sqlite
+    try:
+        from adapters.store.postgres import Postgres
+    except ImportError:
+        raise InputError(
+            "PostgreSQL needs an extra: pip install 'safety-contract-monitor[postgres]'"
+        ) from None
+    return Postgres

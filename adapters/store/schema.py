@@ -1,0 +1,79 @@
+"""The tables, as steps that each take a store one version further. A released step never changes."""
+
+from collections.abc import Mapping
+
+# Capitals in braces are types that the two databases spell differently. EXACT is an integer of any size.
+_SUMS = """
+    events BIGINT NOT NULL, amount {EXACT} NOT NULL, slope {EXACT} NOT NULL,
+    first_time BIGINT NOT NULL, last_time BIGINT NOT NULL, last_arrival BIGINT NOT NULL,
+    live BIGINT NOT NULL, fleet_size BIGINT NOT NULL, opening BIGINT NOT NULL"""
+_STANDING = """
+    batch {TEXT} NOT NULL DEFAULT '', retraction {TEXT} NOT NULL DEFAULT '', undone {TEXT} NOT NULL DEFAULT ''"""
+
+_FIRST = (
+    """CREATE TABLE safemon_store (
+    version BIGINT NOT NULL, generation BIGINT NOT NULL, probes BIGINT NOT NULL, cuts {TEXT} NOT NULL)""",
+    "INSERT INTO safemon_store VALUES (0, 0, 0, '')",
+    """CREATE TABLE series (
+    number {KEY}, asset {TEXT} NOT NULL, type {TEXT} NOT NULL, name {TEXT} NOT NULL,
+    outcome {TEXT} NOT NULL, source {TEXT} NOT NULL, unit {TEXT} NOT NULL)""",
+    """CREATE TABLE events (
+    number {KEY}, series BIGINT NOT NULL, digest {BYTES} NOT NULL,
+    time {REAL} NOT NULL, sent_time {REAL}, arrival {REAL} NOT NULL, live BIGINT NOT NULL DEFAULT 0,
+    hours {REAL}, since {REAL}, count BIGINT NOT NULL DEFAULT 1, occurrence BIGINT NOT NULL DEFAULT 1,
+    id {TEXT} NOT NULL DEFAULT '', seq BIGINT, note {TEXT} NOT NULL DEFAULT '',
+    extra {TEXT} NOT NULL DEFAULT '', id_scope BIGINT,"""
+    + _STANDING
+    + ")",
+    "CREATE UNIQUE INDEX events_by_digest ON events (digest, undone)",
+    "CREATE INDEX events_by_series ON events (series, time, hours, number) WHERE retraction = ''",
+    "CREATE INDEX events_by_id ON events (id, id_scope, number) WHERE id <> '' AND retraction = ''",
+    """CREATE TABLE rejects (
+    digest {BYTES} NOT NULL, failure_report BIGINT NOT NULL,
+    first_arrival {REAL} NOT NULL, last_arrival {REAL} NOT NULL, live BIGINT NOT NULL,
+    deliveries BIGINT NOT NULL, evicted BIGINT NOT NULL,"""
+    + _STANDING
+    + """,
+    place {TEXT} NOT NULL, reason {TEXT} NOT NULL, payload {TEXT} NOT NULL, PRIMARY KEY (digest, undone))""",
+    "CREATE INDEX rejects_by_age ON rejects (retraction, evicted, failure_report, first_arrival)",
+    "CREATE TABLE batches (id {TEXT} PRIMARY KEY, time {REAL} NOT NULL, files {TEXT} NOT NULL)",
+    """CREATE TABLE retractions (
+    ref {TEXT} PRIMARY KEY, time {REAL} NOT NULL, author {TEXT} NOT NULL, reason {TEXT} NOT NULL,
+    refs {TEXT} NOT NULL, asset {TEXT} NOT NULL, from_time {REAL}, to_time {REAL}, batch {TEXT} NOT NULL)""",
+    """CREATE TABLE reviews (
+    contract {TEXT} NOT NULL, number BIGINT NOT NULL, opened {REAL} NOT NULL, summary {TEXT} NOT NULL,
+    closed {REAL}, author {TEXT}, reason {TEXT}, failures BIGINT, broken BIGINT,
+    PRIMARY KEY (contract, number))""",
+    """CREATE TABLE project_versions (
+    time {REAL} NOT NULL, digest {TEXT} NOT NULL, name {TEXT} NOT NULL, files {TEXT} NOT NULL,
+    PRIMARY KEY (time, digest))""",
+    "CREATE TABLE state (key {TEXT} PRIMARY KEY, value {TEXT} NOT NULL)",
+    "CREATE TABLE sequences (asset {KEY}, seq BIGINT NOT NULL, time BIGINT NOT NULL)",
+    "CREATE TABLE day_totals (series BIGINT NOT NULL, day BIGINT NOT NULL,"
+    + _SUMS
+    + ", PRIMARY KEY (series, day)) {CLUSTERED}",
+    "CREATE TABLE totals (first_day BIGINT NOT NULL, series BIGINT NOT NULL,"
+    + _SUMS
+    + ", PRIMARY KEY (first_day, series)) {CLUSTERED}",
+    """CREATE TABLE fleet_totals (
+    fleet BIGINT NOT NULL, kind BIGINT NOT NULL, day BIGINT NOT NULL,
+    amount {EXACT} NOT NULL, slope {EXACT} NOT NULL, PRIMARY KEY (fleet, kind, day)) {CLUSTERED}""",
+    """CREATE TABLE tested_hours (
+    test BIGINT NOT NULL, series BIGINT NOT NULL, amount {EXACT} NOT NULL,
+    PRIMARY KEY (test, series)) {CLUSTERED}""",
+    """CREATE TABLE coincidences (
+    asset BIGINT NOT NULL, series BIGINT NOT NULL, time BIGINT NOT NULL,
+    later_series BIGINT NOT NULL, later_time BIGINT NOT NULL,
+    PRIMARY KEY (asset, series, later_series)) {CLUSTERED}""",
+    """CREATE TABLE conflicts (
+    series BIGINT NOT NULL, day BIGINT NOT NULL, id {TEXT} NOT NULL, PRIMARY KEY (series, day)) {CLUSTERED}""",
+)
+
+_STEPS = (_FIRST,)
+VERSION = len(_STEPS)
+
+
+def step_to(version: int, types: Mapping[str, str]) -> list[str]:
+    """The statements that take a store from the version before to this one."""
+    statements = [statement.format_map(types) for statement in _STEPS[version - 1]]
+    return [*statements, f"UPDATE safemon_store SET version = {version}"]

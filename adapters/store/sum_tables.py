@@ -1,0 +1,149 @@
+"""The tables of sums: for each series and day, for each series and period, and for each fleet and day."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
+from typing import NamedTuple
+
+from adapters.store.catalog import Catalog
+from adapters.store.database import Database, column_names, listed
+from contracts.evidence import ALL_ASSETS, AssetPatterns, EvidenceQuery
+from contracts.name_patterns import matches
+from contracts.totals.sums import ALL_HISTORY, SeriesDays, Sums, period_sums
+
+_SUMS = (
+    "events int, amount exact, slope exact, first_time int, last_time int, last_arrival int, live int, "
+    "fleet_size int, opening int"
+)
+_SERIES_PER_PAGE = 100
+
+FleetDays = dict[tuple[int, int], tuple[int, int]]
+"""An amount and a slope, by kind number and day."""
+
+
+class Cuts(NamedTuple):
+    """The periods and fleets whose totals are kept ready. Any other is summed from the days."""
+
+    first_days: tuple[int, ...] = (ALL_HISTORY,)
+    fleets: tuple[AssetPatterns, ...] = (ALL_ASSETS,)
+
+    @classmethod
+    def of(cls, query: EvidenceQuery) -> "Cuts":
+        fleets = sorted(query.asset_patterns - {ALL_ASSETS})
+        return cls((ALL_HISTORY, *sorted(query.first_days)), (ALL_ASSETS, *fleets))
+
+    @classmethod
+    def from_json(cls, text: str) -> "Cuts":
+        first_days, fleets = json.loads(text) if text else cls()
+        return cls(tuple(first_days), tuple(map(tuple, fleets)))
+
+
+class SumTables:
+    def __init__(self, database: Database, catalog: Catalog) -> None:
+        self._database = database
+        self._catalog = catalog
+        self._matches = cache(matches)
+        self.cuts = Cuts()
+
+    def add(self, days: SeriesDays) -> None:
+        self._merge_into("day_totals", "series int, day int", [key + sums for key, sums in days.items()])
+        self._add_to_cuts(days)
+
+    def remove(self, series: Sequence[int]) -> None:
+        for days in self.pages(series):
+            self._add_to_fleets(days, sign=-1)
+        self._database.execute(f"DELETE FROM day_totals WHERE series IN {listed(series)}")
+        self._database.execute(
+            f"DELETE FROM totals WHERE first_day IN {listed(self.cuts.first_days)} AND series IN {listed(series)}"
+        )
+
+    def cut(self, cuts: Cuts) -> None:
+        self.cuts = cuts
+        self._database.execute("UPDATE safemon_store SET cuts = ?", json.dumps(cuts))
+        self._database.execute("DELETE FROM totals")
+        self._database.execute("DELETE FROM fleet_totals")
+        for days in self.pages(range(len(self._catalog.series))):
+            self._add_to_cuts(days)
+
+    def pages(self, series: Sequence[int], last_day: int | None = None) -> Iterator[SeriesDays]:
+        """The days of these series, a few whole series at a time."""
+        until = "" if last_day is None else f" AND day <= {last_day}"
+        for start in range(0, len(series), _SERIES_PER_PAGE):
+            source = f"day_totals WHERE series IN {listed(series[start : start + _SERIES_PER_PAGE])}{until}"
+            rows = self._database.integers(f"series, day, {column_names(_SUMS)}", source)
+            yield {(row[0], row[1]): tuple(row[2:]) for row in rows}
+
+    def period(self, first_day: int = ALL_HISTORY, series: Iterable[int] | None = None) -> dict[int, Sums]:
+        """One of the periods in `cuts`."""
+        among = "" if series is None else f" AND series IN {listed(set(series))}"
+        rows = self._database.integers(
+            f"series, {column_names(_SUMS)}", f"totals WHERE first_day = {first_day}{among}"
+        )
+        return {row[0]: tuple(row[1:]) for row in rows}
+
+    def fleet(self, patterns: AssetPatterns) -> FleetDays:
+        if patterns in self.cuts.fleets:
+            source = f"fleet_totals WHERE fleet = {self.cuts.fleets.index(patterns)}"
+            rows = self._database.integers("kind, day, amount, slope", source)
+            return {(kind, day): (amount, slope) for kind, day, amount, slope in rows}
+        every = enumerate(self._catalog.series)
+        members = [number for number, series in every if self._matches(series.asset, patterns)]
+        return self._by_kind(entry for days in self.pages(members) for entry in days.items())
+
+    def _add_to_cuts(self, days: SeriesDays) -> None:
+        rows = [
+            (first_day, series, *sums)
+            for first_day in self.cuts.first_days
+            for series, sums in period_sums(days.items(), first_day).items()
+        ]
+        self._merge_into("totals", "first_day int, series int", rows)
+        self._add_to_fleets(days, sign=1)
+
+    def _add_to_fleets(self, days: SeriesDays, sign: int) -> None:
+        rows, series, add = [], self._catalog.series, self._database.exact_sum
+        for fleet, patterns in enumerate(self.cuts.fleets):
+            entries: Iterable[tuple[tuple[int, int], Sums]] = days.items()
+            if patterns != ALL_ASSETS:
+                entries = [each for each in entries if self._matches(series[each[0][0]].asset, patterns)]
+            for (kind, day), (amount, slope) in self._by_kind(entries).items():
+                rows.append((fleet, kind, day, sign * amount, sign * slope))
+        self._database.execute_given(
+            "fleet int, kind int, day int, amount exact, slope exact",
+            rows,
+            "INSERT INTO fleet_totals AS old SELECT * FROM given WHERE true ON CONFLICT (fleet, kind, day) "
+            f"DO UPDATE SET amount = {add('old.amount', 'excluded.amount')}, "
+            f"slope = {add('old.slope', 'excluded.slope')}",
+        )
+
+    def _by_kind(self, days: Iterable[tuple[tuple[int, int], Sums]]) -> FleetDays:
+        kinds = self._catalog.kind_numbers
+        summed: defaultdict[tuple[int, int], list[int]] = defaultdict(lambda: [0, 0])
+        for (series, day), sums in days:
+            entry = summed[kinds[series], day]
+            entry[0] += sums[1]
+            entry[1] += sums[2]
+        return {key: (amount, slope) for key, (amount, slope) in summed.items()}
+
+    def _merge_into(self, table: str, key: str, rows: Sequence[Sequence[int]]) -> None:
+        """Does in SQL what `contracts.totals.sums.merged` does."""
+        database = self._database
+        greatest = ", ".join(
+            f"{column} = {database.greatest}(old.{column}, excluded.{column})"
+            for column in ("last_time", "last_arrival", "live", "fleet_size")
+        )
+        database.execute_given(
+            f"{key}, {_SUMS}",
+            rows,
+            f"""INSERT INTO {table} AS old SELECT * FROM given WHERE true
+            ON CONFLICT ({column_names(key)}) DO UPDATE SET
+                events = old.events + excluded.events,
+                amount = {database.exact_sum("old.amount", "excluded.amount")},
+                slope = {database.exact_sum("old.slope", "excluded.slope")},
+                first_time = {database.least}(old.first_time, excluded.first_time),
+                {greatest},
+                opening = CASE
+                    WHEN old.first_time < excluded.first_time THEN old.opening
+                    WHEN old.first_time > excluded.first_time THEN excluded.opening
+                    ELSE {database.greatest}(old.opening, excluded.opening) END""",
+        )

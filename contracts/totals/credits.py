@@ -1,0 +1,58 @@
+"""Operating hours, placed in time.
+
+Times and hours are whole microseconds here, so that sums are exact and their order cannot matter.
+"""
+
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+
+SECOND = 1_000_000
+HOUR = 3600 * SECOND
+DAY = 24 * HOUR
+
+Reading = tuple[float, float]
+"""A meter's time in Unix seconds, and its hours. Readings of one moment are taken lowest first."""
+
+Credit = tuple[int, int, int]
+"""A start, an end, and the operating time that is spread evenly between them."""
+
+
+def microseconds(time: float) -> int:
+    return round(time * SECOND)
+
+
+def exposure_credit(time: float, hours: float, since: float | None) -> Credit:
+    end = round(time * SECOND)
+    return end if since is None else round(since * SECOND), end, round(hours * HOUR)
+
+
+def meter_credit(earlier: Reading, later: Reading) -> Credit:
+    """Meters are coarse, so they may gain an hour more than the clock. Any other change is a new baseline."""
+    start, end = round(earlier[0] * SECOND), round(later[0] * SECOND)
+    gain = round(later[1] * HOUR) - round(earlier[1] * HOUR)
+    return start, end, gain if 0 <= gain <= end - start + HOUR else 0
+
+
+def meter_credits(readings: Iterable[Reading]) -> Iterator[Credit]:
+    return (meter_credit(earlier, later) for earlier, later in pairwise(sorted(readings)))
+
+
+def earned_by(credit: Credit, time: int) -> int:
+    start, end, amount = credit
+    if time >= end:
+        return amount
+    return 0 if time <= start else amount * (time - start) // (end - start)
+
+
+def daily_shares(credit: Credit) -> tuple[tuple[int, int, int], ...]:
+    """The credit as (day, amount, slope): `amount` falls on that day, and `slope` on every later one.
+
+    The slope that starts on the first day is taken back on the last, so a span of years takes two entries.
+    """
+    start, end, amount = credit
+    first, last = start // DAY, (end - 1) // DAY
+    if last <= first:
+        return ((first, amount, 0),)
+    on_first = earned_by(credit, (first + 1) * DAY)
+    slope = min(amount, amount * DAY // (end - start))
+    return (first, on_first, slope), (last, amount - on_first - slope * (last - first), -slope)
