@@ -1,6 +1,7 @@
 """The routes of the page. It only reads, and it loads nothing from anywhere but the daemon."""
 
 import asyncio
+import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -97,7 +98,7 @@ class _Page:
         return _response(request, *self._assets[name])
 
     def _views(self) -> Views:
-        return Views(self._backend.assessment(), self._backend.intake())
+        return Views(self._backend.assessment(), self._backend.intake(), time.time())
 
     async def _read(self, views: Views, work: Callable[[Store], T], otherwise: T) -> tuple[Views, T]:
         """The verdict is still shown when the store is down, with a notice of what is missing."""

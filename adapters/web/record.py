@@ -13,6 +13,7 @@ _MOST_LISTED = 50
 @dataclass(frozen=True)
 class Record:
     unmatched: Sequence[tuple[StoredEvent, str]] = ()
+    conflicting: Sequence[StoredEvent] = ()
     rejects: Sequence[StoredReject] = ()
     retractions: Sequence[Retraction] = ()
 
@@ -21,6 +22,7 @@ def read_record(store: Store, assessment: Assessment) -> Record:
     with store.snapshot():
         return Record(
             unmatched=unmatched_events(store, assessment.design, assessment, _MOST_LISTED),
+            conflicting=store.conflicting_events(_MOST_LISTED),
             rejects=store.rejects(_MOST_LISTED),
             retractions=store.retractions(),
         )

@@ -1,11 +1,12 @@
-"""The report for an assessor: one HTML file that stands alone. Also the argument with its states, and diagrams."""
+"""The files for an assessor: one HTML report that stands alone, the argument with its states, a diagram."""
 
 from base64 import b64encode
 from collections.abc import Sequence
+from contextlib import nullcontext
 from hashlib import sha256
 from typing import NamedTuple
 
-from adapters.assessment import Assessment, failures_behind
+from adapters.assessment import Assessment, assess, failures_behind
 from adapters.drawing.diagram import Diagram
 from adapters.formats.gsn import annotated_gsn
 from adapters.store.store import Store
@@ -18,31 +19,34 @@ from adapters.web.templating import DIAGRAM_STYLE, STATIC, render, style_sheet
 from adapters.web.wording import FLAG_MEANINGS
 from analysis.errors import InputError
 from contracts.argument.trace import NodeState
-from contracts.verdict.results import DOUBTS
+from contracts.design.design import Design
+from contracts.verdict.results import DOUBTS, Verdict
 
 
 class Report(NamedTuple):
     text: str
+    verdict: Verdict
     evidence_digest: str | None = None
 
 
-def html_report(store: Store | None, assessment: Assessment) -> Report:
-    """Call it within the store's snapshot that gave `assessment`, so that the digest is of the same evidence."""
-    design, verdict = assessment.design, assessment.verdict
-    contracts = worst_first(verdict.contracts)
-    views = [
-        contract_view(assessment, c, failures_behind(store, design, c.id, LATEST_FAILURES) if store else ())
-        for c in contracts
-    ]
+def html_report(store: Store | None, design: Design, *, now: float) -> Report:
+    # One snapshot, so that the digest is of the very evidence that the figures rest on.
+    with store.snapshot() if store else nullcontext():
+        assessment = assess(store, design, now=now)
+        verdict = assessment.verdict
+        contracts = worst_first(verdict.contracts)
+        failures = [failures_behind(store, design, c.id, LATEST_FAILURES) if store else () for c in contracts]
+        record = read_record(store, assessment) if store else Record()
+        versions = store.project_versions() if store else []
+        # With no store the export is empty.
+        digest = store.evidence_digest() if store else sha256().hexdigest()
     styles = style_sheet(STATIC / "base.css", DIAGRAM_STYLE, STATIC / "report.css")
-    # With no store the export is empty.
-    digest = store.evidence_digest() if store else sha256().hexdigest()
     text = render(
         "report/report.html",
         design=design,
         verdict=verdict,
         contracts=contracts,
-        views=views,
+        views=[contract_view(assessment, *each) for each in zip(contracts, failures, strict=True)],
         concerns=concerns(contracts),
         claims=claims(design, verdict),
         argument_sheets=argument_diagrams(design, verdict, on_paper=True),
@@ -50,8 +54,9 @@ def html_report(store: Store | None, assessment: Assessment) -> Report:
             hazard: tree_diagrams(design, verdict, hazard, on_paper=True) for hazard in design.hazards
         },
         reviews=assessment.evidence.reviews,
-        record=read_record(store, assessment) if store else Record(),
-        versions=store.project_versions() if store else (),
+        record=record,
+        versions=versions,
+        source_digests=[(name, sha256(text.encode()).hexdigest()) for name, text in design.sources],
         has_store=store is not None,
         evidence_digest=digest,
         flag_meanings=FLAG_MEANINGS,
@@ -61,7 +66,7 @@ def html_report(store: Store | None, assessment: Assessment) -> Report:
         links=ReportLinks(),
         level=3,
     )
-    return Report(text, digest)
+    return Report(text, verdict, digest)
 
 
 def gsn_report(assessment: Assessment) -> Report:
@@ -76,7 +81,7 @@ def gsn_report(assessment: Assessment) -> Report:
         for node in verdict.argument
         if node.contracts
     }
-    return Report(annotated_gsn(assessment.design.argument, states, notes))
+    return Report(annotated_gsn(assessment.design.argument, states, notes), verdict)
 
 
 def svg_report(assessment: Assessment, hazard: str | None = None) -> Report:
@@ -90,6 +95,5 @@ def svg_report(assessment: Assessment, hazard: str | None = None) -> Report:
     if not drawn:
         raise InputError(f"Graphviz could not lay out the {subject}")
     title = f"{verdict.project}: {subject}, as of {verdict.as_of:%Y-%m-%d %H:%M} UTC"
-    return Report(
-        render("report/diagram.svg", diagram=drawn[0], title=title, styles=style_sheet(DIAGRAM_STYLE))
-    )
+    text = render("report/diagram.svg", diagram=drawn[0], title=title, styles=style_sheet(DIAGRAM_STYLE))
+    return Report(text, verdict)

@@ -1,6 +1,7 @@
 """The Jinja environment of the page, the report and the drawings. Whatever it prints is escaped."""
 
 import re
+import shlex
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -42,11 +43,14 @@ def _environment() -> Environment:
         auto_reload=False,
     )
     spellings = (amount, calendar_time, counted, figure, wording.budget, wording.moment, wording.percent)
-    environment.filters.update({spelling.__name__: spelling for spelling in spellings})
+    environment.filters.update(
+        {spelling.__name__: spelling for spelling in spellings}, shell_word=shlex.quote
+    )
     environment.globals.update(
         version=version("safety-contract-monitor"),
         signs=wording.SIGNS,
         headline=wording.headline,
+        longest_interval=wording.longest_interval,
         time_to_verify=wording.time_to_verify,
     )
     return environment

@@ -14,11 +14,15 @@ from adapters.web.templating import render
 from contracts.records import StoredEvent
 from contracts.verdict.results import BasicEventVerdict, TopEventVerdict
 
+# A daemon renews its verdict every minute at the least.
+_OUTDATED_AFTER_SECONDS = 300
+
 
 @dataclass(frozen=True)
 class Views:
     assessment: Assessment
     intake: IntakeHealth
+    now: float
     store_problem: str = ""
 
     def overview(self) -> str:
@@ -61,11 +65,12 @@ class Views:
     def missing(self, kind: str, name: str) -> str:
         return self._render("missing", kind=kind, name=name)
 
-    def _render(self, view: str, **context: object) -> str:
+    def _render(self, template: str, **context: object) -> str:
         return render(
-            f"page/{view}.html",
+            f"page/{template}.html",
             verdict=self.assessment.verdict,
             intake=self.intake,
+            is_outdated=self.now - self.assessment.verdict.as_of.timestamp() > _OUTDATED_AFTER_SECONDS,
             store_problem=self.store_problem,
             links=PageLinks(),
             level=2,

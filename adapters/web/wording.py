@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 
 from analysis.figures import amount, calendar_time, counted, figure
 from analysis.units import HOURS_PER_YEAR
-from contracts.verdict.results import BasicEventVerdict, Flag, Verdict
+from contracts.verdict.results import BasicEventVerdict, Flag, TopEventVerdict, Verdict
 
 MEASURES = {
     "pfd": "probability of failure on demand at the end of the test interval",
@@ -26,7 +26,7 @@ SIGNS = {
 FLAG_MEANINGS: dict[Flag, str] = {
     "confirmed": "The contract is broken beyond chance: a sequential test's evidence E has reached 20.",
     "review_open": "A breach was seen, and no engineer has closed its review.",
-    "rising": "Recent failures point to a rate over the limit, whatever the pooled rate says (Shiryaev–Roberts).",
+    "rising": "Recent failures point to a rate over the limit, whatever the pooled rate (Shiryaev–Roberts).",
     "diverged": "The observed rate is over the design rate.",
     "stale": "No field hours have arrived within the time that the project allows.",
     "uncounted": "A report that may be a dangerous failure is unmatched or rejected, and not retracted.",
@@ -35,7 +35,7 @@ FLAG_MEANINGS: dict[Flag, str] = {
     "test_overdue": "An asset has run past its proof-test interval.",
     "coverage_low": "The upper bound on diagnostic coverage is below what the design assumes.",
     "common_cause": "Two units of one asset failed dangerously within a short time of each other.",
-    "bad_actor": "One asset has more failures than its hours explain (exact binomial test, Holm-corrected, 1 %).",
+    "bad_actor": "An asset has more failures than its hours explain (binomial test, Holm-corrected, 1 %).",
 }
 _HEADLINES = {
     "broken": ("is broken", "are broken"),
@@ -71,11 +71,26 @@ def moment(time: float | datetime) -> str:
     return f"{time.date()} {time:%H:%M:%S}"
 
 
+def span(hours: float) -> str:
+    """8,760 h (365 days)."""
+    return f"{amount(hours)} h" + (f" ({calendar_time(hours)})" if hours >= 48 else "")
+
+
+def longest_interval(contract: TopEventVerdict) -> str:
+    longest = contract.longest_interval_hours
+    if not longest:
+        reach = "at no interval"
+    else:
+        reach = "at any interval" if math.isinf(longest) else f"at intervals of up to {span(longest)}"
+    return (
+        f"With each component at its {percent(contract.confidence)} bound, the hazard meets its limit "
+        f"{reach}. The interval in force is {span(contract.interval_hours)}."
+    )
+
+
 def time_to_verify(contract: BasicEventVerdict) -> str:
     """What it would take to verify the contract, in plain words."""
     hours, calendar = contract.hours_to_verify, contract.calendar_hours_to_verify
-    if contract.assumed_rate is not None:
-        return "The rate is assumed, so no hours bear on it."
     if math.isinf(contract.limit):
         return "No rate of this component takes the hazard to its limit, so any hours will verify it."
     if math.isinf(hours):

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from adapters.web.wording import MEASURES, budget, percent
-from analysis.figures import amount, calendar_time, figure
+from adapters.web.wording import MEASURES, budget, percent, span
+from analysis.figures import amount, figure
 from contracts.design.design import Design
 from contracts.verdict.results import BasicEventVerdict, TopEventVerdict
 
@@ -16,7 +16,7 @@ class Working(NamedTuple):
 
 def workings(design: Design, contract: BasicEventVerdict | TopEventVerdict) -> list[Working]:
     if isinstance(contract, TopEventVerdict):
-        return _top_event(contract)
+        return _top_event(design, contract)
     return _counts(design, contract) + _rates(contract)
 
 
@@ -77,18 +77,17 @@ def _rates(contract: BasicEventVerdict) -> list[Working]:
     ]
 
 
-def _top_event(contract: TopEventVerdict) -> list[Working]:
+def _top_event(design: Design, contract: TopEventVerdict) -> list[Working]:
     spell = _per_hour if contract.measure == "pfh" else figure
-    longest = contract.longest_interval_hours
+    observed = "the tree with each monitored component at the larger of its observed and design rates"
+    if any(design.components[name].coverage is not None for name in design.hazards[contract.id].components):
+        observed += "; where the tree states a coverage, for DD and DU apart"
     return [
         Working("Dangerous failures", f"{contract.dangerous_failures:,}", "of all its monitored components"),
         Working("Limit", spell(contract.limit), f"on the {MEASURES[contract.measure]}"),
+        Working("Interval, τ", span(contract.interval_hours), "as the project states it"),
         Working("Design value", spell(contract.design), "the fault tree with every event at its design rate"),
-        Working(
-            "Observed value",
-            spell(contract.observed),
-            "the tree with each monitored component at the larger of its observed and design rates",
-        ),
+        Working("Observed value", spell(contract.observed), observed),
         Working("Budget used", budget(contract.budget_used), "observed value / limit"),
         *(
             Working(
@@ -103,12 +102,6 @@ def _top_event(contract: TopEventVerdict) -> list[Working]:
             percent(contract.monitored_share),
             "the share of the design value that goes when all monitored rates are zero",
         ),
-        Working("Interval", _span(contract.interval_hours), "between proof tests, as the project states it"),
-        Working(
-            "Longest interval",
-            _span(longest),
-            f"that meets the limit with each component at its {percent(contract.confidence)} bound",
-        ),
     ]
 
 
@@ -119,9 +112,3 @@ def _bounds(contract: BasicEventVerdict | TopEventVerdict) -> dict[float, float 
 
 def _per_hour(rate: float | None) -> str:
     return figure(rate) if rate is None or rate == float("inf") else f"{figure(rate)} /h"
-
-
-def _span(hours: float | None) -> str:
-    if hours is None or hours in (0, float("inf")):
-        return {None: "-", 0: "none"}.get(hours, "any")
-    return f"{amount(hours)} h" + (f" ({calendar_time(hours)})" if hours >= 48 else "")

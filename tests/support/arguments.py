@@ -1,5 +1,6 @@
-"""Seeded arguments of any size, in gsn2x's format."""
+"""Seeded arguments of any size, and a project with large diagrams."""
 
+import json
 import random
 
 _WORDS = "the brake sensor hazard is acceptably unlikely in every operating mode of the vehicle".split()  # noqa: SIM905
@@ -21,3 +22,28 @@ def random_argument(size, seed=0):
         if prefix in ("G", "S"):
             claims.append(name)
     return nodes
+
+
+def large_project(folder):
+    """A project whose argument and fault tree have 300 nodes each, with one monitored part deep in both."""
+    argument = random_argument(300)
+    names = [f"g{number}" for number in range(75)] + [f"e{number}" for number in range(225)]
+    gates = {
+        name: {"and" if number % 5 == 4 else "or": names[4 * number + 1 : 4 * number + 5]}
+        for number, name in enumerate(names[:75])
+    }
+    deepest_goal = [name for name in argument if name.startswith("G")][-1]
+    project = {
+        "version": 1,
+        "name": "Large",
+        "fault_tree": {
+            "gates": gates,
+            "events": {name: {"rate": 1e-9, "label": f"Part {name} fails"} for name in names[75:]},
+        },
+        "hazards": {"loss": {"top": "g0", "measure": "pfd", "interval": "1 yr", "sil": 2, "argument": "G0"}},
+        "components": {"part": {"events": "e200", "per_asset": 1, "argument": deepest_goal}},
+        "argument": "argument.gsn.yaml",
+    }
+    (folder / "argument.gsn.yaml").write_text(json.dumps(argument))
+    (folder / "project.yaml").write_text(json.dumps(project))
+    return folder / "project.yaml"

@@ -2,7 +2,7 @@
 // so that focus, scroll position, typed text and zoom stay as they are.
 
 const PAUSE_MS = 1500;
-const PATIENCE_MS = 8000;
+const PATIENCE_MS = 6000;
 
 function patchAttributes(old, fresh) {
   // `data-keep` names the attributes that the user or a script controls.
@@ -66,17 +66,28 @@ function setLost(lost) {
   document.getElementById("lost").hidden = !lost;
 }
 
+// A large view may take long to render, so a daemon counts as silent only if it leaves `healthz` unanswered too.
+async function fetchView() {
+  // Not location.href, which may hold the credentials that fetch refuses.
+  const address = location.origin + location.pathname + location.search;
+  const silence = new AbortController();
+  const probe = () => fetch(new URL("healthz", address), { cache: "no-store", signal: AbortSignal.timeout(PATIENCE_MS) });
+  const watch = setInterval(() => probe().catch(() => silence.abort()), PAUSE_MS);
+  try {
+    return await (await fetch(address, { cache: "no-cache", signal: silence.signal })).text();
+  } finally {
+    clearInterval(watch);
+  }
+}
+
 async function keepCurrent() {
   let shown = null;
   for (let took = 0; ; ) {
     // A view that is slow to render is asked for less often, so that watching never slows the daemon's intake.
-    await new Promise((resume) => setTimeout(resume, Math.max(PAUSE_MS, Math.min(3 * took, PATIENCE_MS))));
+    await new Promise((resume) => setTimeout(resume, Math.max(PAUSE_MS, 3 * took)));
     const started = performance.now();
     try {
-      // Not location.href, which may hold the credentials that fetch refuses.
-      const address = location.origin + location.pathname + location.search;
-      const answer = await fetch(address, { cache: "no-cache", signal: AbortSignal.timeout(PATIENCE_MS) });
-      const html = await answer.text();
+      const html = await fetchView();
       if (html !== shown) show(html);
       shown = html;
       took = performance.now() - started;
