@@ -14,10 +14,14 @@ from monitor.importing.findings import Findings
 from monitor.importing.sources import Source
 from monitor.importing.spool import Spool
 
-_ROWS_BETWEEN_REPORTS = 4096
+ROWS_BETWEEN_REPORTS = 4096
 _LONGEST_PLACE = 1024
 _REPEATED = (
     "the same failure is reported again with no id, and counts again; give rows an id if it should not"
+)
+_SWAPPED = (
+    "only dates up to the 12th are date cells, and the others are text, so the spreadsheet may have swapped "
+    "day and month; import the file that it opened, or give --date-order if the dates are right as shown"
 )
 
 Numbered = tuple[int, Any, str]
@@ -35,12 +39,15 @@ class Check:
 
     def run(self, report: Callable[[float], None]) -> None:
         """Rows whose dates or numbers are still open wait until the rest of the file has been read."""
-        with closing(self._occurrences), closing(Spool[Numbered](_ROWS_BETWEEN_REPORTS)) as waiting:
+        with closing(self._occurrences), closing(Spool[Numbered](ROWS_BETWEEN_REPORTS)) as waiting:
             self._read(self._source.records, lambda record, _: waiting.append(record), report)
             table, numbers = self._source.table, self._source.cells.numbers
             numbers.presumes_point = bool(table and table.separator == "," and numbers.convention.is_open)
             for chunk in waiting.chunks():
                 self._read(chunk, self._still_open, report)
+        times = self._source.cells.times
+        if table and times.looks_swapped and not times.convention.given:
+            raise InputError(_SWAPPED, place=table.name)
 
     def _read(
         self,
@@ -48,29 +55,33 @@ class Check:
         when_open: Callable[[Numbered, str], None],
         report: Callable[[float], None],
     ) -> None:
-        source, cells, arrival = self._source, self._source.cells, self._arrival
         for count, entry in enumerate(records, 1):
-            number, record, misshapen = entry
-            if not count % _ROWS_BETWEEN_REPORTS:
-                report(source.share_read())
-            if misshapen:
-                self._reject(number, record, Fault(misshapen, source.may_report_failure(record)))
-                continue
+            if not count % ROWS_BETWEEN_REPORTS:
+                report(self._source.share_read())
             try:
-                drafts = source.drafts(record)
+                if doubt := self._take(*entry):
+                    when_open(entry, doubt)
             except FileError as error:
-                raise InputError(error.cause, place=error.place or f"{source.place} {number}") from None
-            if doubt := cells.take_doubt():
-                cells.remarks.clear()
-                when_open(entry, doubt)
-                continue
-            events, fault = checked(drafts, arrival, False)
-            if fault:
-                self._reject(number, record, fault)
-            elif events or self._has_content(record):
-                self._findings.rows += 1
-                self._findings.rows_left_out += not events
-            self._accept(number, events)
+                raise InputError(error.cause, place=f"{self._source.place} {entry[0]}") from None
+
+    def _take(self, number: int, record: Any, misshapen: str) -> str:
+        """Keeps the record's events or its reject, or says why it cannot be read yet."""
+        source = self._source
+        if misshapen:
+            self._reject(number, record, Fault(misshapen, source.may_report_failure(record)))
+            return ""
+        drafts = source.drafts(record)
+        if doubt := source.cells.take_doubt():
+            source.cells.remarks.clear()
+            return doubt
+        events, fault = checked(drafts, self._arrival, False)
+        if fault:
+            self._reject(number, record, fault)
+        elif events or self._has_content(record):
+            self._findings.rows += 1
+            self._findings.rows_left_out += not events
+        self._accept(number, events)
+        return ""
 
     def _accept(self, number: int, events: list[Event]) -> None:
         source, findings = self._source, self._findings

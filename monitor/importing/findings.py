@@ -13,6 +13,7 @@ class Findings:
     """Those for which the mapping gave no event."""
     events: Counter[str] = field(default_factory=Counter)
     """By type."""
+    unused_columns: dict[str, None] = field(default_factory=dict)
     bad_row_count: int = 0
     bad_rows: list[tuple[str, str]] = field(default_factory=list)
     """The place and cause of the first few."""

@@ -14,3 +14,12 @@ class ImportOptions:
     encoding: str | None = None
     skip_bad: bool = False
     dry_run: bool = False
+
+    @property
+    def locale_in_force(self) -> Locale:
+        """The command line goes before the mapping."""
+        return self.locale.over(self.mapping.locale) if self.mapping else self.locale
+
+    @property
+    def sheets_in_force(self) -> tuple[str, ...]:
+        return self.sheets or (self.mapping.sheets if self.mapping else ())

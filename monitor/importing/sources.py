@@ -1,6 +1,8 @@
 """Opens a file as whatever its content says it is, and gives its rows or records one shape."""
 
+import time
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from io import SEEK_END
 from itertools import chain
@@ -8,26 +10,24 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from adapters.formats.export import is_export_line
-
 from adapters.formats.json_stream import Entry, json_entries
 from adapters.formats.mapping.mapped_columns import MappedColumns
 from adapters.formats.mapping.mapper import Mapper
 from adapters.formats.tables.cells import CellReader, Locale
 from adapters.formats.tables.conventions import FileError
 from adapters.formats.tables.delimited import read_delimited
-from adapters.formats.tables.drafts import Draft, Fault
+from adapters.formats.tables.drafts import Draft, Fault, checked
 from adapters.formats.tables.own_columns import NEEDED_COLUMNS, OwnColumns
-from adapters.formats.tables.table import MissingColumns, Table
+from adapters.formats.tables.table import MissingColumns, Row, Table
 from adapters.formats.text import open_text
 from analysis.errors import InputError
 from contracts.events.rejects import reject
+from monitor.importing.findings import Findings
 from monitor.importing.options import ImportOptions
 
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _JSON_LINES_SUFFIXES = (".jsonl", ".ndjson")
 _JSON_SUFFIXES = (".json", *_JSON_LINES_SUFFIXES)
-
-Warn = Callable[[str], None]
 
 
 @dataclass(frozen=True)
@@ -54,24 +54,26 @@ class ExportSource:
     share_read: Callable[[], float]
 
 
-def open_sources(path: Path, options: ImportOptions, warn: Warn) -> Iterator[Source | ExportSource]:
+def open_sources(path: Path, options: ImportOptions, findings: Findings) -> Iterator[Source | ExportSource]:
     """One source, or one for each sheet. Each must be read before the next is asked for."""
     needed = options.mapping.columns if options.mapping else NEEDED_COLUMNS
     try:
         if _is_workbook(path):
             from adapters.formats.tables.workbook import read_workbook
 
-            for table in read_workbook(path, needed, options.sheets, warn):
-                yield _table_source(table, options, warn)
+            for table in read_workbook(path, needed, options.sheets_in_force, findings.warn):
+                yield _table_source(table, options, findings)
             return
         with open_text(path, options.encoding) as stream:
             if _is_json(path, stream):
                 yield _json_source(path, stream, options)
             else:
-                yield _table_source(read_delimited(stream, str(path), needed), options, warn)
+                yield _table_source(read_delimited(stream, str(path), needed), options, findings)
     except MissingColumns as error:
-        advice = "the mapping reads it" if options.mapping else "other columns need a mapping (--map)"
-        raise InputError(f"{error.cause.removesuffix('?')}; {advice}", place=error.place) from None
+        advice = "mend the mapping" if options.mapping else "give a mapping (--map) for other columns"
+        raise InputError(
+            f"{error.cause}{' Otherwise,' if error.cause.endswith('?') else ';'} {advice}", place=error.place
+        ) from None
 
 
 def _is_workbook(path: Path) -> bool:
@@ -91,18 +93,33 @@ def _is_json(path: Path, stream: TextIO) -> bool:
     return start.startswith(('{"', "[{", "[]", "{}")) or path.suffix.lower() in _JSON_SUFFIXES
 
 
-def _table_source(table: Table, options: ImportOptions, warn: Warn) -> Source:
-    cells = CellReader(options.locale, keeps_zeros=table.keeps_zeros)
-    columns: MappedColumns | OwnColumns
-    if options.mapping:
-        columns = MappedColumns(table, cells, options.mapping)
-    else:
-        columns = OwnColumns(table, cells)
-        for message in columns.near_misses():
-            warn(f"{table.name}: {message}")
+def _table_source(table: Table, options: ImportOptions, findings: Findings) -> Source:
+    cells = CellReader(options.locale_in_force)
+    columns = _columns(table, cells, options)
+    for message in columns.warnings():
+        findings.warn(f"{table.name}: {message}")
+    if isinstance(columns, OwnColumns):
+        findings.unused_columns.update(dict.fromkeys(columns.unused))
+    rows = chain(_data_above_header(table, options), table.rows)
     return Source(
-        table.place, table.rows, columns.drafts, columns.may_report_failure, cells, table.share_read, table
+        table.place, rows, columns.drafts, columns.may_report_failure, cells, table.share_read, table
     )
+
+
+def _columns(table: Table, cells: CellReader, options: ImportOptions) -> MappedColumns | OwnColumns:
+    return MappedColumns(table, cells, options.mapping) if options.mapping else OwnColumns(table, cells)
+
+
+def _data_above_header(table: Table, options: ImportOptions) -> Iterator[Row]:
+    """Sorting a whole sheet moves its header down, and what then stands above it is no title."""
+    columns = _columns(table, CellReader(options.locale_in_force), options)
+    for number, row, _ in table.above:
+        with suppress(FileError):
+            if (
+                sum(bool(str(cell).strip()) for cell in row) > 1
+                and checked(columns.drafts(row), time.time(), False)[0]
+            ):
+                yield number, row, "this row of data stands above the header; move the header to the top"
 
 
 def _json_source(path: Path, stream: TextIO, options: ImportOptions) -> Source | ExportSource:
@@ -113,7 +130,7 @@ def _json_source(path: Path, stream: TextIO, options: ImportOptions) -> Source |
         return stream.buffer.tell() / size
 
     entries = json_entries(stream, str(path), by_line=path.suffix.lower() in _JSON_LINES_SUFFIXES)
-    cells = CellReader(options.locale.over(Locale(decimal="point")))
+    cells = CellReader(options.locale_in_force.over(Locale(decimal="point")))
     if mapping := options.mapping:
         mapper = Mapper(mapping, cells)
         records = _mapped_records(entries, mapper)
@@ -122,7 +139,7 @@ def _json_source(path: Path, stream: TextIO, options: ImportOptions) -> Source |
         entries = chain([first], entries)
         if isinstance(first[1], dict) and is_export_line(first[1]):
             return ExportSource(place, entries, share_read)
-    local_times = options.locale.timezone or options.locale.date_order
+    local_times = options.locale_in_force.timezone or options.locale_in_force.date_order
     drafts = _with_local_times(cells) if local_times else _as_sent
     return Source(place, entries, drafts, _mentions_failure, cells, share_read)
 
@@ -142,9 +159,15 @@ def _mentions_failure(record: object) -> bool:
 
 
 def _as_sent(record: object) -> Sequence[Draft]:
-    if isinstance(record, dict):
-        return (record,)
-    return (Fault("an event must be a JSON object", _mentions_failure(record)),)
+    if not isinstance(record, dict):
+        return (Fault("an event must be a JSON object", _mentions_failure(record)),)
+    if "type" not in record:
+        lists = [key for key, value in record.items() if isinstance(value, list) and "asset" not in record]
+        hint = f" with `records: {lists[0][:40]}`" if lists else ""
+        return (
+            Fault(f"type: is missing; other keys need a mapping (--map){hint}", _mentions_failure(record)),
+        )
+    return (record,)
 
 
 def _with_local_times(cells: CellReader) -> Callable[[object], Sequence[Draft]]:

@@ -11,8 +11,8 @@ import warnings
 from dataclasses import dataclass
 
 from adapters.formats.mapping.operations import FUNCTIONS, OPERATORS
-from adapters.formats.validation import suggestion
 from analysis.errors import InputError
+from analysis.spelling import suggestion
 
 MAX_EXPRESSION_CHARACTERS = 1000
 

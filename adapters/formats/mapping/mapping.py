@@ -11,6 +11,8 @@ IGNORE = "ignore"
 """A value that is translated to this makes no event."""
 ITEM = "item"
 """The name of the element at hand under `each`."""
+NAME_KEYS = ("asset", "id", "component", "unit", "source", "code", "note")
+"""The keys that take any text."""
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from adapters.formats.mapping.expression import Expression, column_expression, parse_expression
-from adapters.formats.mapping.mapping import IGNORE, Lookup, Mapping, Template
+from adapters.formats.mapping.mapping import IGNORE, NAME_KEYS, Lookup, Mapping, Template
 from adapters.formats.mapping.operations import folded
 from adapters.formats.mapping.schema import KeysSpec, LookupSpec, MappingSpec, TemplateSpec
 from adapters.formats.tables.cells import CellReader, Locale
@@ -19,7 +19,6 @@ from contracts.events.parse import parse_event
 from contracts.events.values import choice
 
 _CHOICES = {"type": tuple(OWN_KEYS), "mode": MODES, "result": RESULTS}
-_NAMES = ("asset", "id", "component", "unit", "source", "code", "note")
 _TIMES = ("time", "since")
 _NEEDED = {
     "failure": ("component", "mode"),
@@ -99,10 +98,18 @@ class _Loader:
         return {
             key: self._lookup(key, (*at, key))
             if isinstance(value, dict)
-            else self._constant(key, value, (*at, key))
+            else self._constant_for_all_rows(key, value, (*at, key))
             for key, value in written.items()
             if key in EVENT_KEYS
         }
+
+    def _constant_for_all_rows(self, key: str, value: object, at: KeyPath) -> object:
+        try:
+            return self._constant(key, value, at)
+        except InputError as error:
+            if not isinstance(value, str) or not value[:1].isalpha():
+                raise
+            raise InputError(f"{error.cause}; to read a column, write {{column: {value}}}", at=at) from None
 
     def _constant(self, key: str, value: object, at: KeyPath) -> object:
         with _at(*at):
@@ -110,7 +117,7 @@ class _Loader:
                 raise InputError("expected a single value")
             if value is None:
                 return None
-            if key in _NAMES:
+            if key in NAME_KEYS:
                 return self._document.written(at)
             if key in _CHOICES:
                 return choice(value, key, _CHOICES[key])

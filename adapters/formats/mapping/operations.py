@@ -11,11 +11,12 @@ import operator
 import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import date, time, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from adapters.formats.tables.cells import PLACEHOLDERS, CellReader, as_text, truth_of
 from adapters.formats.tables.numbers import NotANumber
+from adapters.formats.tables.times import ISO_DAY
 from analysis.errors import InputError
 
 MAX_TEXT_CHARACTERS = 10_000
@@ -52,6 +53,8 @@ def holds(cells: CellReader, value: object) -> bool:
 
 
 def _text(value: object) -> str:
+    if isinstance(value, datetime) and value.time() == time():
+        value = value.date()  # some workbooks keep a plain date as its midnight
     return "" if value is None else _bounded(as_text(unwrapped(value)))
 
 
@@ -86,11 +89,15 @@ def _ordering(compare: Callable[[float, float], bool]) -> Operation:
     def operation(cells: CellReader, left: object, right: object) -> bool:
         if left is None or right is None:
             return False
-        if isinstance(left, date) or isinstance(right, date):
-            return compare(cells.times.seconds(left), cells.times.seconds(right))
+        if _is_date(left) or _is_date(right):
+            return compare(cells.times.seconds(unwrapped(left)), cells.times.seconds(unwrapped(right)))
         return compare(_number(cells, left), _number(cells, right))
 
     return operation
+
+
+def _is_date(value: object) -> bool:
+    return isinstance(value, date) or (isinstance(value, str) and bool(ISO_DAY(value)))
 
 
 def _equal(cells: CellReader, left: object, right: object) -> bool:

@@ -24,6 +24,7 @@ _TRUTH = {
 }
 _ROUNDED_BY_A_SPREADSHEET = re.compile(r"\d[.,]\d+E\+\d\d", re.ASCII).fullmatch
 _MOST_EXACT_DIGITS = 15
+_GUARDED = re.compile(r'="([^"]*)"|\'(\d+|\'*[=+@\t\r-].*)', re.DOTALL).fullmatch
 
 
 @dataclass(frozen=True)
@@ -45,14 +46,14 @@ class Locale:
 class CellReader:
     """Reads the cells of one file. After each row the caller collects `remarks` and `take_doubt()`."""
 
-    def __init__(self, locale: Locale, *, keeps_zeros: bool = True) -> None:
+    def __init__(self, locale: Locale) -> None:
         self.remarks: list[str] = []
         self.numbers = NumberReader(locale.decimal, self.remarks.append)
         self.times = TimeReader(locale.timezone or UTC, locale.date_order, self.remarks.append)
-        self._keeps_zeros = keeps_zeros
         self.readers: dict[str, Callable[[Any], object]] = {
-            **dict.fromkeys(("type", "mode", "result", "note"), as_text),
-            **dict.fromkeys(("asset", "id", "component", "unit", "source", "code"), self.name),
+            **dict.fromkeys(("type", "mode", "result"), as_text),
+            "note": lambda cell: _unguarded(as_text(cell)),
+            **dict.fromkeys(("asset", "id", "component", "unit", "source", "code"), as_name),
             **dict.fromkeys(("time", "since"), self.times.seconds),
             **dict.fromkeys(("count", "fleet_size", "seq", "occurrence"), self.whole_number),
             "hours": self.numbers.hours,
@@ -66,24 +67,6 @@ class CellReader:
         if doubt:
             dates.doubt = decimals.doubt = ""
         return doubt
-
-    def name(self, cell: object) -> str:
-        """A serial number or other name, which a spreadsheet may have taken for a number or a date."""
-        if isinstance(cell, str):
-            lost = "+" in cell and _ROUNDED_BY_A_SPREADSHEET(cell)
-        else:
-            lost = isinstance(cell, float) and abs(cell) >= 10**_MOST_EXACT_DIGITS
-        if lost:
-            raise InputError(f"{cell} is a number whose last digits are lost; format the column as text")
-        if isinstance(cell, str):
-            return cell
-        if isinstance(cell, date | time | timedelta):
-            raise InputError(f"the cell holds a date or time ({cell}), not a name; format the column as text")
-        if not self._keeps_zeros:
-            self.remarks.append(
-                "a name is stored as a number; if it shows leading zeros, save the file as xlsx or CSV"
-            )
-        return as_text(cell)
 
     def whole_number(self, cell: object) -> int | float:
         """A fraction is passed on, for the event's own check to refuse."""
@@ -103,6 +86,24 @@ def as_text(cell: object) -> str:
     if isinstance(cell, int | float | date | time | timedelta):
         return str(cell)
     raise InputError(f"expected text, not {describe_value(cell)}")
+
+
+def as_name(cell: object) -> str:
+    """A serial number or other name, which a spreadsheet may have taken for a number or a date."""
+    if isinstance(cell, str):
+        if "+" not in cell or not _ROUNDED_BY_A_SPREADSHEET(cell):
+            return _unguarded(cell) if cell.startswith(("=", "'")) else cell
+    elif isinstance(cell, date | time | timedelta):
+        raise InputError(f"the cell holds a date or time ({cell}), not a name; format the column as text")
+    elif not isinstance(cell, float) or not abs(cell) >= 10**_MOST_EXACT_DIGITS:
+        return as_text(cell)
+    raise InputError(f"{cell} is a number whose last digits are lost; format the column as text")
+
+
+def _unguarded(text: str) -> str:
+    """Without what keeps a spreadsheet from taking text for a number or a formula: ="007", '007, '=1."""
+    found = _GUARDED(text)
+    return found[1] or found[2] or "" if found else text
 
 
 def truth_of(cell: object) -> bool | None:

@@ -22,7 +22,7 @@ class Convention:
     def __init__(self, option: str, choices: Sequence[str], given: str | None) -> None:
         self.option = option
         self.doubt = ""
-        self._given = given
+        self.given = given
         self._possible = frozenset([given] if given else choices)
         self._witnesses: list[str] = []
         self._relied_on = ""
@@ -30,9 +30,9 @@ class Convention:
     def choose(self, text: str, readings: Mapping[str, Value]) -> Value:
         """The value of `text`, given its reading under each choice that it makes sense in."""
         fitting = [value for choice, value in readings.items() if choice in self._possible]
-        if self._given:
+        if self.given:
             if not fitting:
-                raise InputError(f"{text!r} does not fit {self.option} {self._given}")
+                raise InputError(f"{text!r} does not fit {self.option} {self.given}")
             return fitting[0]
         if len(fitting) < len(self._possible):
             self._possible = self._possible.intersection(readings)
@@ -50,7 +50,7 @@ class Convention:
     @property
     def is_open(self) -> bool:
         """Whether no value so far has ruled out any choice."""
-        return not (self._given or self._witnesses)
+        return not (self.given or self._witnesses)
 
     def _note_open(self, text: str, readings: Mapping[str, Value], fitting: list[Value]) -> None:
         if any(value != fitting[0] for value in fitting):

@@ -32,10 +32,12 @@ _MONTHS = {
     if name[:length] != "jui"  # French: June or July
 }
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
+_YEAR_AFTER_CLOCK = re.compile(r"^([a-z]{3} \d\d?) (\d\d:.*) (\d{4})$", re.ASCII)
 _CLOCK = re.compile(
-    r"(?:,? (?:at )?|[t_])(?P<hour>\d\d?)"
-    r"(?::(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d(?:[.,]\d+)?))?|(?= ?[ap]\.?m))"
-    r"(?: ?(?P<half>[ap])\.?m\.?)?(?: ?(?P<zone>[a-z]{1,5})?(?P<offset>[+-]\d\d?(?::?[0-5]\d)?)?)?$",
+    r"(?:,? (?:at )?|[t_]|(?<=[a-z]\d{4}):)(?P<hour>\d\d?)"
+    r"(?:[:.h](?P<minute>[0-5]\d)(?:[:.](?P<second>[0-5]\d(?:[.,]\d+)?))?|(?= ?[ap]\.?m))"
+    r"(?: ?(?P<half>[ap])\.? ?m\.?| uhr)?"
+    r"(?: ?(?P<zone>[a-z]{1,5})?(?P<offset>[+-]\d\d?(?::?[0-5]\d)?)?)?$",
     re.ASCII,
 )
 _NUMERIC = re.compile(r"(\d{1,4})([./ -]) ?(\d\d?)\2 ?(\d{1,4})\.?", re.ASCII)
@@ -64,7 +66,7 @@ def take_apart(text: str, *, year_first: bool = False) -> Spelling | None:
     """None if `text` is no date. `year_first` says that 26/03/01 may start with its year."""
     if len(text) > _LONGEST_TEXT:
         return None
-    text = _WEEKDAY.sub("", _plain(text))
+    text = _YEAR_AFTER_CLOCK.sub(r"\1 \3 \2", _WEEKDAY.sub("", _plain(text)))
     clock = _CLOCK.search(text)
     day_text = text[: clock.start()] if clock else text
     days = _days(day_text, year_first)

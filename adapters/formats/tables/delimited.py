@@ -4,11 +4,11 @@ import csv
 import io
 from collections import Counter
 from collections.abc import Collection, Iterator
-from itertools import chain, islice, pairwise
+from itertools import islice, pairwise
 from typing import TextIO
 
 from adapters.formats.tables.conventions import FileError
-from adapters.formats.tables.table import HEADER_WITHIN_ROWS, Row, Table, is_header, no_header
+from adapters.formats.tables.table import HEADER_WITHIN_ROWS, Row, ShortRow, Table, is_header, no_header
 
 MAX_ROW_CHARACTERS = 2**20
 
@@ -23,44 +23,49 @@ def read_delimited(stream: TextIO, name: str, needed: Collection[str]) -> Table:
     size = stream.buffer.seek(0, io.SEEK_END)
     stream.seek(0)
     head = stream.read(_HEAD_CHARACTERS).split("\n", HEADER_WITHIN_ROWS)[:HEADER_WITHIN_ROWS]
-    separator, header, header_end = _find_header(head, name, needed)
+    separator, header, header_start, header_end = _find_header(head, name, needed)
+    above = (
+        (number, _one_line(line, separator)[0], "") for number, line in enumerate(head[:header_start], 1)
+    )
     stream.seek(0)
     for _ in range(header_end):
         stream.readline(MAX_ROW_CHARACTERS)
-    rows = _shaped(_records(stream, separator, header_end, name), header, separator)
-    return Table(name, header, rows, lambda: stream.buffer.tell() / size, separator)
+    rows = _shaped(_records(stream, separator, len(header), header_end, name), header, separator)
+    title = list(_shaped(above, header, separator))
+    return Table(name, header, rows, lambda: stream.buffer.tell() / size, title, separator)
 
 
-def _find_header(head: list[str], name: str, needed: Collection[str]) -> tuple[str, list[str], int]:
+def _find_header(head: list[str], name: str, needed: Collection[str]) -> tuple[str, list[str], int, int]:
+    """The separator, the header, and the number of lines before it and up to its end."""
     signs = Counter(c for line in head[:10] for c in line if not c.isalnum() and c not in '"\0_')
     unusual = [sign for sign, _ in signs.most_common(_MOST_UNUSUAL_SEPARATORS)]
     seen = []
     for separators in (_USUAL_SEPARATORS, unusual):
         found = []
         for separator in separators:
-            for end, cells in _head_rows(head, separator):
+            for start, end, cells in _head_rows(head, separator):
                 if separators is not unusual:
                     seen.append(cells)
                 if is_header(cells, needed):
-                    found.append((separator, cells, end))
+                    found.append((separator, cells, start, end))
                     break
         if found:
             return max(found, key=lambda candidate: len(candidate[1]))
     raise no_header(seen, needed, name)
 
 
-def _head_rows(head: list[str], separator: str) -> Iterator[tuple[int, list[str]]]:
-    """A row from each line on, with its last line: a stray quote in a title must not hide the header."""
+def _head_rows(head: list[str], separator: str) -> Iterator[tuple[int, int, list[str]]]:
+    """A row from each line on, with the lines it spans: a stray quote in a title must not hide the header."""
     for start in range(len(head)):
         reader = csv.reader(islice(head, start, None), delimiter=separator, skipinitialspace=True)
         try:
             cells = next(reader)
         except csv.Error:
             continue
-        yield start + reader.line_num, cells
+        yield start, start + reader.line_num, cells
 
 
-def _records(stream: TextIO, separator: str, number: int, name: str) -> Iterator[Row]:
+def _records(stream: TextIO, separator: str, width: int, number: int, name: str) -> Iterator[Row]:
     lines: list[str] = []
 
     def feed() -> Iterator[str]:
@@ -77,6 +82,8 @@ def _records(stream: TextIO, separator: str, number: int, name: str) -> Iterator
     while True:
         try:
             for cells in reader:
+                if len(lines) > 1 and _are_whole_rows(lines, separator, width):
+                    raise csv.Error
                 yield number + 1, cells, ""
                 number += len(lines)
                 lines.clear()
@@ -89,14 +96,19 @@ def _records(stream: TextIO, separator: str, number: int, name: str) -> Iterator
             lines.clear()
 
 
+def _are_whole_rows(lines: list[str], separator: str, width: int) -> bool:
+    """Whether two stray quotes, such as inch marks, only happen to make one cell of several rows."""
+    filled = [line for line in lines if line.strip()]
+    return width > 2 and all(len(_one_line(line, separator)[0]) == width for line in filled)
+
+
 def _one_line(line: str, separator: str) -> tuple[list[str], str]:
     line = line.removesuffix("\n")
     try:
         cells = next(csv.reader([line + "\n"], delimiter=separator, skipinitialspace=True))
     except csv.Error:
-        return line.split(
-            separator
-        ), f"a cell is longer than the limit of {csv.field_size_limit():,} characters"
+        limit = csv.field_size_limit()
+        return line.split(separator), f"a cell is longer than the limit of {limit:,} characters"
     if cells and cells[-1].endswith("\n"):
         return line.split(separator), "a quotation mark opens a cell and is never closed"
     return cells, ""
@@ -110,14 +122,12 @@ def _shaped(records: Iterator[Row], header: list[str], separator: str) -> Iterat
         number, cells, fault = record
         if len(cells) == width == named:
             yield record
-        elif len(cells) > named:
-            yield (
-                number,
-                [*cells, *[""] * (width - len(cells))],
-                fault or _excess(record, header, named, separator),
-            )
+            continue
+        filled_up = [*cells, *[""] * (width - len(cells))]
+        if len(cells) >= named:
+            yield number, filled_up, fault or _excess(record, header, named, separator)
         elif list(cells) != [_DOS_END_OF_FILE]:
-            yield number, list(chain(cells, [""] * (width - len(cells)))), fault
+            yield number, ShortRow(filled_up), fault
 
 
 def _excess(record: Row, header: list[str], named: int, separator: str) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 from adapters.formats.tables.cells import PLACEHOLDERS, CellReader
 from adapters.formats.tables.conventions import FileError
 from adapters.formats.tables.drafts import Draft, Fault
-from adapters.formats.tables.table import Table, Unreadable, column_key, find_columns
+from adapters.formats.tables.table import Table, Unreadable, column_key, find_columns, no_header
 from analysis.errors import InputError
 from contracts.events.event import EVENT_KEYS, OWN_KEYS, SHARED_KEYS
 from contracts.events.rejects import may_report_failure
@@ -22,7 +22,10 @@ _ONLY_EMPTY = frozenset([""])
 class OwnColumns:
     def __init__(self, table: Table, cells: CellReader) -> None:
         positions = find_columns(table, EVENT_KEYS)
+        if "time" not in positions and "id" not in positions:
+            raise no_header([table.header], ["time"], table.name)
         self._positions = positions
+        self._remark = cells.remarks.append
         self._columns: list[tuple[int, str, Callable[[Any], object], frozenset[str]]] = [
             (index, key, cells.readers[key], _ONLY_EMPTY if key in _TAKEN_LITERALLY else PLACEHOLDERS)
             for key, index in positions.items()
@@ -33,8 +36,14 @@ class OwnColumns:
             if heading.strip() and index not in positions.values()
         ]
 
-    def near_misses(self) -> Iterator[str]:
+    @property
+    def unused(self) -> list[str]:
+        return [heading for _, heading in self._others]
+
+    def warnings(self) -> Iterator[str]:
         """A misspelt heading would leave its key at the default with no other sign."""
+        if "time" not in self._positions:
+            yield "there is no column named 'time', so every event is dated now"
         absent = {column_key(key): key for key in EVENT_KEYS if key not in self._positions}
         for _, heading in self._others:
             name = column_key(heading)
@@ -62,6 +71,8 @@ class OwnColumns:
                     cause = cause or f"{key}: {error.cause}"
         if cause:
             return (Fault(cause, self.may_report_failure(row)),)
+        if fields.get("count", 1) != 1 and not self._matters("count", row):
+            self._remark("only a failure has a count, so this row counts once")
         for index, heading in self._others:
             if text := str(row[index]).strip():
                 fields[heading] = text

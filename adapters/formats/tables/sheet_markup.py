@@ -19,32 +19,42 @@ MAX_SHEET_CELLS = 20_000_000
 Corrections = dict[tuple[int, int], str | Unreadable]
 """By row and column, both from 0."""
 
-_ZEROS = re.compile("0{2,30}")
+ZEROS = re.compile("0{2,30}")
 _PADDED = re.compile(r"0\d+", re.ASCII)
 _REFERENCE = re.compile(r"([A-Z]{1,3})(\d+)")
 _UNCALCULATED = Unreadable("the cell's formula has no saved result; open the workbook and save it again")
 
 
-def corrections(archive: ZipFile, sheet: str) -> Corrections:
+def markup_corrections(archive: ZipFile) -> dict[str, Corrections]:
+    """By sheet. Raises if one is too large to hold, which must be known before calamine tries."""
     names = archive.namelist()
     if "xl/workbook.xml" in names:
-        return dict(_xlsx_corrections(archive, sheet))
-    return dict(_ods_corrections(archive, sheet)) if "content.xml" in names else {}
+        widths = _zero_padding_by_style(archive)
+        return {
+            sheet: dict(_xlsx_corrections(archive, part, widths, sheet))
+            for sheet, part in _sheet_parts(archive).items()
+        }
+    if "content.xml" in names:
+        return _ods_corrections(archive)
+    raise InputError("this is no xlsx, xls or ods workbook; unpack it, or save it as one of those")
 
 
-def _check_extent(rows: int, columns: int) -> None:
+def _check_extent(sheet: str, rows: int, columns: int) -> None:
     if rows * columns > MAX_SHEET_CELLS:
-        raise InputError(f"it spans more than the limit of {MAX_SHEET_CELLS:,} cells; save it as CSV")
+        raise InputError(
+            f"sheet {sheet!r} spans more than the limit of {MAX_SHEET_CELLS:,} cells; save it as CSV"
+        )
 
 
-def _error(text: str | None) -> Unreadable:
+def error_cell(text: str | None) -> Unreadable:
     return Unreadable(f"the cell holds the error {(text or '')[:20]}".strip())
 
 
-def _xlsx_corrections(archive: ZipFile, sheet: str) -> Iterator[tuple[tuple[int, int], str | Unreadable]]:
-    widths = _zero_padding_by_style(archive)
+def _xlsx_corrections(
+    archive: ZipFile, part: str, widths: dict[str, int], sheet: str
+) -> Iterator[tuple[tuple[int, int], str | Unreadable]]:
     row = last_row = last_column = -1
-    for _, element in iterparse(archive.open(_sheet_part(archive, sheet))):
+    for _, element in iterparse(archive.open(part)):
         if not element.tag.endswith("}row"):
             continue
         namespace = element.tag.removesuffix("row")
@@ -56,14 +66,14 @@ def _xlsx_corrections(archive: ZipFile, sheet: str) -> Iterator[tuple[tuple[int,
                 last_row, last_column = max(last_row, row), max(last_column, column)
                 if correction := _xlsx_cell(cell, namespace, widths):
                     yield (row, column), correction
-        _check_extent(last_row + 1, last_column + 1)
+        _check_extent(sheet, last_row + 1, last_column + 1)
         element.clear()
 
 
 def _xlsx_cell(cell: Element, namespace: str, widths: dict[str, int]) -> str | Unreadable | None:
     kind, value = cell.get("t", "n"), cell.findtext(namespace + "v")
     if kind == "e":
-        return _error(value)
+        return error_cell(value)
     if kind != "n":
         return None
     if not value:
@@ -79,12 +89,16 @@ def _column_index(letters: str) -> int:
     return index - 1
 
 
-def _sheet_part(archive: ZipFile, sheet: str) -> str:
+def _sheet_parts(archive: ZipFile) -> dict[str, str]:
     sheets = parse(archive.open("xl/workbook.xml")).iterfind("{*}sheets/{*}sheet")
-    links = {entry.get("name"): _attributes(entry)["id"] for entry in sheets}
+    links = {entry.get("name", ""): _attributes(entry)["id"] for entry in sheets}
     relationships = parse(archive.open("xl/_rels/workbook.xml.rels")).iterfind("{*}Relationship")
     targets = {entry.get("Id"): entry.get("Target", "") for entry in relationships}
-    return posixpath.normpath(posixpath.join("/xl", targets[links[sheet]])).lstrip("/")
+    return {
+        sheet: posixpath.normpath(posixpath.join("/xl", targets[link])).lstrip("/")
+        for sheet, link in links.items()
+        if link in targets
+    }
 
 
 def _zero_padding_by_style(archive: ZipFile) -> dict[str, int]:
@@ -93,23 +107,25 @@ def _zero_padding_by_style(archive: ZipFile) -> dict[str, int]:
     styles = parse(archive.open("xl/styles.xml"))
     codes = {entry.get("numFmtId"): entry.get("formatCode", "") for entry in styles.iterfind("{*}numFmts/*")}
     used = (codes.get(style.get("numFmtId"), "") for style in styles.iterfind("{*}cellXfs/*"))
-    return {str(index): len(code) for index, code in enumerate(used) if _ZEROS.fullmatch(code)}
+    return {str(index): len(code) for index, code in enumerate(used) if ZEROS.fullmatch(code)}
 
 
-def _ods_corrections(archive: ZipFile, sheet: str) -> Iterator[tuple[tuple[int, int], str | Unreadable]]:
-    row, last_column, wanted = 0, 0, False
+def _ods_corrections(archive: ZipFile) -> dict[str, Corrections]:
+    sheets: dict[str, Corrections] = {}
+    row, last_column, sheet = 0, 0, ""
     for event, element in iterparse(archive.open("content.xml"), ("start", "end")):
         if event == "start" and element.tag.endswith("}table"):
-            row, wanted = 0, _attributes(element).get("name") == sheet
+            row, last_column, sheet = 0, 0, _attributes(element).get("name", "")
         elif event == "end" and element.tag.endswith("}table-row"):
             rows = range(row, row + int(_attributes(element).get("number-rows-repeated", 1)))
-            for columns, cell in _filled_cells(element) if wanted else ():
+            for columns, cell in _filled_cells(element):
                 last_column = max(last_column, columns.stop)
-                _check_extent(rows.stop, last_column)
+                _check_extent(sheet, rows.stop, last_column)
                 if correction := _ods_cell(cell):
-                    yield from ((position, correction) for position in product(rows, columns))
+                    sheets.setdefault(sheet, {}).update(dict.fromkeys(product(rows, columns), correction))
             row = rows.stop
             element.clear()
+    return sheets
 
 
 def _filled_cells(row: Element) -> Iterator[tuple[range, Element]]:
@@ -117,7 +133,7 @@ def _filled_cells(row: Element) -> Iterator[tuple[range, Element]]:
     for cell in row:
         repeats = int(_attributes(cell).get("number-columns-repeated", 1))
         columns = range(columns.stop, columns.stop + repeats)
-        if len(cell):
+        if len(cell) or "value-type" in _attributes(cell):
             yield columns, cell
 
 
@@ -125,7 +141,7 @@ def _ods_cell(cell: Element) -> str | Unreadable | None:
     kinds = {value for key, value in cell.items() if key.endswith("}value-type")}
     shown = cell.findtext("{*}p") or ""
     if "error" in kinds:
-        return _error(shown)
+        return error_cell(shown)
     exact = (
         _PADDED.fullmatch(shown) and "float" in kinds and float(shown) == float(_attributes(cell)["value"])
     )

@@ -4,11 +4,13 @@ import re
 import unicodedata
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
-from adapters.formats.validation import suggestion
+from adapters.formats.tables.conventions import FileError
 from analysis.errors import InputError
+from analysis.spelling import suggestion
 
 HEADER_WITHIN_ROWS = 100
 
@@ -18,6 +20,10 @@ _MOST_COLUMNS_SHOWN = 12
 
 Row = tuple[int, Sequence[Any], str]
 """The line or row number, the cells, and what is wrong with the row's shape (mostly nothing)."""
+
+
+class ShortRow(list[str]):
+    """A row that ended before the header did, filled up with empty cells."""
 
 
 class Unreadable(NamedTuple):
@@ -34,10 +40,10 @@ class Table:
     rows: Iterator[Row]
     """Those below the header. Each is at least as wide as the header."""
     share_read: Callable[[], float]
+    above: Sequence[Row]
+    """The rows above the header, as wide as it. They should be no more than a title."""
     separator: str = ""
     """Empty for a sheet."""
-    keeps_zeros: bool = True
-    """Whether a number cell shown as 007 is read as such."""
 
     @property
     def place(self) -> str:
@@ -46,10 +52,21 @@ class Table:
 
     def is_aside(self, row: Sequence[object]) -> bool:
         """Whether `row` is the header again, as where two exports were joined, or a `# comment`."""
-        keys = list(map(column_key, row[: len(self.header)]))
         filled = [text for cell in row if (text := str(cell).strip())]
-        is_comment = len(filled) == 1 and filled[0].startswith("# ")
-        return is_comment or keys == list(map(column_key, self.header))
+        if len(filled) == 1 and filled[0].startswith("# "):
+            return True
+        keys = list(map(column_key, row))
+        if all(key == known for key, known in zip_longest(keys, self.keys, fillvalue="")):
+            return True
+        if len(set(keys).intersection(self.keys) - {""}) > max(1, len(filled) / 2):
+            raise FileError(
+                "this is a second header, with other columns; put each table in a file of its own"
+            )
+        return False
+
+    @cached_property
+    def keys(self) -> list[str]:
+        return list(map(column_key, self.header))
 
     def shown(self, row: Sequence[object]) -> dict[str, str]:
         """A row's cells by heading, for a person to read."""
@@ -100,8 +117,8 @@ class MissingColumns(InputError):
 def find_columns(table: Table, names: Iterable[str]) -> dict[str, int]:
     """The position of each of `names` that the table has."""
     positions: dict[str, list[int]] = {}
-    for index, heading in enumerate(table.header):
-        positions.setdefault(column_key(heading), []).append(index)
+    for index, key in enumerate(table.keys):
+        positions.setdefault(key, []).append(index)
     found = {}
     for name in names:
         matches = positions.get(column_key(name), [])

@@ -7,15 +7,16 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from adapters.formats.tables.conventions import Convention
 from adapters.formats.tables.dates import DATE_ORDERS, Spelling, take_apart, utc_offset
-from adapters.formats.validation import suggestion
 from analysis.errors import InputError
+from analysis.spelling import suggestion
 from analysis.units import describe_value
 
 _SPREADSHEET_DAY_ZERO = datetime(1899, 12, 30)  # noqa: DTZ001 - a spreadsheet's dates have no zone
 _SERIAL_DAYS = (20_000, 80_000)  # 1954 to 2119
+_MONTHS = 12
 _FIRST_UNIX_SECOND = 1e8  # 1973
 _FIRST_UNIX_MILLISECOND = 1e11
-_ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:|$)|\d{8}T\d{4}", re.ASCII).match
+ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:|$)|\d{8}T\d{4}", re.ASCII).match
 _DIGITS_ONLY = re.compile(r"(?:19|20)\d{6}(?:\d{4}(?:\d\d)?)?", re.ASCII)
 _NUMBER = re.compile(r"\d{1,16}(?:[.,]\d{1,20})?", re.ASCII)
 
@@ -42,6 +43,14 @@ class TimeReader:
         self._zone = zone
         self._order = order
         self._remark = remark
+        self._days_of_date_cells: set[int] = set()
+        self._days_of_numeric_texts: set[int] = set()
+
+    @property
+    def looks_swapped(self) -> bool:
+        """A spreadsheet that expects the other order makes 01/02 a wrong date, and leaves 13/02 as text."""
+        typed, written = self._days_of_date_cells, self._days_of_numeric_texts
+        return bool(typed and written) and max(typed) <= _MONTHS < min(written)
 
     def seconds(self, cell: object) -> float:
         try:
@@ -61,16 +70,19 @@ class TimeReader:
     def _moment(self, cell: object) -> datetime:
         if isinstance(cell, str):
             return self._written(cell)
-        if isinstance(cell, datetime):
-            return self._placed(cell)
         if isinstance(cell, date):
-            return datetime.combine(cell, time(), self._zone)
+            self._days_of_date_cells.add(cell.day)
+            return (
+                self._placed(cell)
+                if isinstance(cell, datetime)
+                else datetime.combine(cell, time(), self._zone)
+            )
         if isinstance(cell, int | float) and not isinstance(cell, bool):
             return self._counted(cell)
         raise _not_a_time(cell)
 
     def _written(self, text: str) -> datetime:
-        if _ISO_DAY(text):
+        if ISO_DAY(text):
             try:
                 moment = datetime.fromisoformat(text)
             except ValueError:
@@ -86,6 +98,8 @@ class TimeReader:
 
     def _assembled(self, text: str, spelling: Spelling) -> datetime:
         day = spelling.days.get("") or self.convention.choose(text, spelling.days)
+        if "" not in spelling.days:
+            self._days_of_numeric_texts.add(day.day)
         if spelling.short_year and not self._order and "-" not in text[:6]:
             self._remark("a two-digit year is taken to come last; if it comes first, give --date-order ymd")
         if spelling.time_of_day is None:

@@ -5,31 +5,33 @@ from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
 from typing import Any
-from zipfile import ZipFile, is_zipfile
+from zipfile import ZipFile
 
 from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
-from adapters.formats.tables.sheet_markup import Corrections, corrections
+from adapters.formats.tables.sheet_markup import Corrections, markup_corrections
 from adapters.formats.tables.table import HEADER_WITHIN_ROWS, Row, Table, is_header, no_header
-from adapters.formats.validation import suggestion
+from adapters.formats.tables.xls_formats import HAS_PASSWORD, xls_corrections
 from analysis.errors import InputError
+from analysis.spelling import suggestion
 
 MAX_UNPACKED_BYTES = 2**30
 
 
 def read_workbook(
     path: Path, needed: Collection[str], sheets: Sequence[str], warn: Callable[[str], None]
-) -> Iterator[Table]:
+) -> list[Table]:
     """The named `sheets`, or else the one visible sheet that has the `needed` columns."""
     with path.open("rb") as file, _explained(str(path)):
-        _check_size(path)
+        corrections = _corrections(path)
         book = CalamineWorkbook.from_filelike(file)
+
+    def table(name: str) -> Table:
+        return _table(book, name, f"{path}, sheet {name!r}", needed, corrections.get(name, {}))
+
     if sheets:
-        names = dict.fromkeys(_sheet_named(book, name, path) for name in sheets)
-        tables = [_table(book, name, path, needed) for name in names]
-    else:
-        tables = [_only_table(book, path, needed, warn)]
-    return iter(tables)
+        return [table(name) for name in dict.fromkeys(_sheet_named(book, name, path) for name in sheets)]
+    return [_only_table(book, path, table, warn)]
 
 
 @contextmanager
@@ -39,22 +41,27 @@ def _explained(place: str) -> Iterator[None]:
     except InputError as error:
         raise InputError(error.cause, place=place) from None
     except PasswordError:
-        raise InputError("the workbook has a password; save a copy without one", place=place) from None
-    except (KeyboardInterrupt, SystemExit):
+        raise InputError(HAS_PASSWORD, place=place) from None
+    except (KeyboardInterrupt, SystemExit, GeneratorExit):
         raise
     except BaseException as error:  # a panic in calamine's Rust is no Exception
         raise InputError(f"this is not a readable xlsx, xls or ods workbook ({error})", place=place) from None
 
 
-def _check_size(path: Path) -> None:
-    size = path.stat().st_size
-    if is_zipfile(path):
-        with ZipFile(path) as archive:
-            size = sum(member.file_size for member in archive.infolist())
-    if size > MAX_UNPACKED_BYTES:
-        raise InputError(
-            f"it unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 30} GiB; save it as CSV"
-        )
+def _corrections(path: Path) -> dict[str, Corrections]:
+    with path.open("rb") as file:
+        if file.read(2) != b"PK":
+            _check_size(path.stat().st_size)
+            return xls_corrections(path)
+        with ZipFile(file) as archive:
+            _check_size(sum(member.file_size for member in archive.infolist()))
+            return markup_corrections(archive)
+
+
+def _check_size(unpacked_bytes: int) -> None:
+    if unpacked_bytes > MAX_UNPACKED_BYTES:
+        limit = MAX_UNPACKED_BYTES >> 30
+        raise InputError(f"it unpacks to more than the limit of {limit} GiB; save it as CSV")
 
 
 def _sheet_named(book: CalamineWorkbook, wanted: str, path: Path) -> str:
@@ -68,13 +75,15 @@ def _sheet_named(book: CalamineWorkbook, wanted: str, path: Path) -> str:
 
 
 def _only_table(
-    book: CalamineWorkbook, path: Path, needed: Collection[str], warn: Callable[[str], None]
+    book: CalamineWorkbook, path: Path, table: Callable[[str], Table], warn: Callable[[str], None]
 ) -> Table:
     tables, passed_over = {}, {}
     for sheet in book.sheets_metadata:
-        if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible:
+        if sheet.visible != SheetVisibleEnum.Visible:
+            warn(f"{path}, sheet {sheet.name!r} is hidden, and is read only if --sheet names it")
+        elif sheet.typ == SheetTypeEnum.WorkSheet:
             try:
-                tables[sheet.name] = _table(book, sheet.name, path, needed)
+                tables[sheet.name] = table(sheet.name)
             except InputError as error:
                 if error.cause != "it is empty":
                     passed_over[sheet.name] = error
@@ -85,20 +94,15 @@ def _only_table(
         )
     if not tables:
         raise next(iter(passed_over.values()), InputError("no visible sheet holds anything", place=str(path)))
-    for error in passed_over.values():
-        warn(f"{error.place} is not read: {error.cause}")
+    for reason in passed_over.values():
+        warn(f"{reason.place} is not read: {reason.cause}")
     return next(iter(tables.values()))
 
 
-def _table(book: CalamineWorkbook, name: str, path: Path, needed: Collection[str]) -> Table:
-    place = f"{path}, sheet {name!r}"
-    has_markup = False
+def _table(
+    book: CalamineWorkbook, name: str, place: str, needed: Collection[str], corrected: Corrections
+) -> Table:
     with _explained(place):
-        corrected: Corrections = {}
-        if is_zipfile(path):
-            with ZipFile(path) as archive:
-                has_markup = "xl/workbook.bin" not in archive.namelist()
-                corrected = corrections(archive, name)
         sheet = book.get_sheet_by_name(name)
     last_row = (sheet.end or (0, 0))[0] + 1
     done = 0
@@ -110,13 +114,13 @@ def _table(book: CalamineWorkbook, name: str, path: Path, needed: Collection[str
                 if any(cell != "" for cell in cells):
                     yield done, cells, ""
 
-    rows, seen = numbered(), []
-    for _, cells, _ in islice(rows, HEADER_WITHIN_ROWS):
-        if is_header(cells, needed):
-            header = [str(cell) for cell in cells]
-            return Table(place, header, rows, lambda: done / last_row, keeps_zeros=has_markup)
-        seen.append(cells)
-    raise no_header(seen, needed, place)
+    rows = numbered()
+    above: list[Row] = []
+    for row in islice(rows, HEADER_WITHIN_ROWS):
+        if is_header(row[1], needed):
+            return Table(place, list(map(str, row[1])), rows, lambda: done / last_row, above)
+        above.append(row)
+    raise no_header((cells for _, cells, _ in above), needed, place)
 
 
 def _rows(sheet: CalamineSheet, corrected: Corrections) -> Iterator[list[Any]]:
@@ -129,8 +133,8 @@ def _rows(sheet: CalamineSheet, corrected: Corrections) -> Iterator[list[Any]]:
     for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
         merges.setdefault(top, []).append((left - first_column, bottom))
     running: dict[int, tuple[int, object]] = {}
-    cells: list[Any]
-    for row, cells in enumerate(sheet.iter_rows()):
+    rows: Iterator[list[Any]] = sheet.iter_rows()
+    for row, cells in enumerate(rows):
         running = {column: merge for column, merge in running.items() if merge[0] >= row}
         for column, (_, repeated) in running.items():
             cells[column] = repeated
