@@ -13,14 +13,16 @@ from oxidd.bdd import BDDFunction, BDDManager
 from oxidd.util import DDMemoryError
 
 from analysis.fault_tree.diagram import Diagram, flatten
+from analysis.fault_tree.managers import function_manager, growing_rooms
 from analysis.fault_tree.modules import Module
 from analysis.fault_tree.ordering import Order, candidate_orders
 from analysis.fault_tree.structure import Kind
 
 Progress = Callable[[float, float | None], None]
 
-# The room of each round in nodes, and how many orders go on from it. The last round has the whole limit.
-_ROUNDS = ((1 << 15, 4), (1 << 17, 3), (1 << 19, 2), (1 << 22, 2))
+# The room of each round in nodes, and how many orders go on from it. The finalists go on up to the limit.
+_ROUNDS = ((1 << 15, 4), (1 << 17, 3), (1 << 19, 2))
+_FINAL_ROOM, _FINALISTS = 1 << 22, 2
 _LEAST_ROOM_PER_STEP = 8
 # The library collects garbage by itself when 95 % full, in a thread whose timing would decide the race.
 _FULL = 0.9
@@ -33,12 +35,6 @@ class _Stalled(NamedTuple):
     steps_left: int
     nodes_before: int
     order: Order
-
-
-def new_manager(capacity: int, variables: int) -> BDDManager:
-    manager = BDDManager(capacity, min(max(capacity // 4, 1 << 10), 1 << 22), 1)
-    manager.add_vars(variables)
-    return manager
 
 
 def build_diagrams(modules: Sequence[Module], node_limit: int, progress: Progress) -> list[Diagram]:
@@ -54,7 +50,7 @@ class _Builder:
         self._progress = progress
         self._impossible: set[int] = set()
         # A manager starts threads, which takes far longer than a module of one gate does.
-        self._shared = new_manager(_ROUNDS[0][0], 0)
+        self._shared = function_manager(_ROUNDS[0][0], 0)
 
     def build(self, module: Module) -> Diagram:
         diagram = self._race(module)
@@ -69,11 +65,12 @@ class _Builder:
     def _race(self, module: Module) -> Diagram:
         least = _LEAST_ROOM_PER_STEP * _steps_of(module)
         rounds = [(room, going_on) for room, going_on in _ROUNDS if least <= room < self._nodes_left]
+        rounds += [(room, _FINALISTS) for room in growing_rooms(_FINAL_ROOM, self._nodes_left)]
         orders: Iterable[Order] = candidate_orders(module)
-        for room, going_on in [*rounds, (self._nodes_left, 0)]:
+        for room, going_on in rounds:
             stalled = []
             for order in orders:
-                outcome = self._attempt(module, order, room, is_last=not going_on)
+                outcome = self._attempt(module, order, room, is_last=room == self._nodes_left)
                 if isinstance(outcome, Diagram):
                     return outcome
                 stalled.append(outcome)
@@ -104,7 +101,7 @@ class _Builder:
 
     def _manager(self, room: int, variables: int) -> BDDManager:
         if room != _ROUNDS[0][0]:
-            return new_manager(room, variables)
+            return function_manager(room, variables)
         self._shared.add_vars(max(0, variables - self._shared.num_vars()))
         if self._shared.approx_num_inner_nodes() > room / 16:
             self._shared.gc()

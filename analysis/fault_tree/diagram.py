@@ -15,6 +15,7 @@ Indices = NDArray[np.intp]
 TERMINALS = 2
 # Below this many nodes, walking a diagram in Python is quicker than the library's export.
 _WALKED_NODES = 60
+_ALL = slice(None)
 
 
 @dataclass(frozen=True)
@@ -35,9 +36,9 @@ class Diagram:
     def __len__(self) -> int:
         return len(self.level)
 
-    def nodes(self) -> "zip[tuple[int, int, int]]":
+    def nodes(self, span: slice = _ALL) -> "zip[tuple[int, int, int]]":
         """The level, high and low of each node, as Python integers."""
-        return zip(self.level.tolist(), self.high.tolist(), self.low.tolist(), strict=True)
+        return zip(self.level[span].tolist(), self.high[span].tolist(), self.low[span].tolist(), strict=True)
 
 
 def flatten(function: BDDFunction | ZBDDFunction, gate: int, variables: Sequence[int]) -> Diagram:

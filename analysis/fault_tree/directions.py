@@ -1,9 +1,10 @@
 """Whether a failure can bring the top event about, mend it, or do either."""
 
 from collections.abc import Sequence
+from functools import partial
 
-from analysis.fault_tree.build import new_manager
 from analysis.fault_tree.diagram import Diagram
+from analysis.fault_tree.managers import function_manager, in_enough_room
 
 RAISES, LOWERS = 1, -1
 
@@ -16,7 +17,7 @@ def events_that_can_mend(
     for diagram in reversed(diagrams):
         outer = effects.get(diagram.gate, set())
         if diagram.gate in negating:
-            inner = _directions(diagram, node_limit)
+            inner = in_enough_room(partial(_directions, diagram), len(diagram), node_limit)
         else:
             inner = {level: {RAISES} for level in set(diagram.level.tolist())}
         for level, directions in inner.items():
@@ -24,8 +25,8 @@ def events_that_can_mend(
     return {node for node, directions in effects.items() if LOWERS in directions}
 
 
-def _directions(diagram: Diagram, node_limit: int) -> dict[int, set[int]]:
-    manager = new_manager(node_limit, len(diagram.variables))
+def _directions(diagram: Diagram, room: int) -> dict[int, set[int]]:
+    manager = function_manager(room, len(diagram.variables))
     variables = [manager.var(level) for level in range(len(diagram.variables))]
     functions = [manager.false(), manager.true()]
     found: dict[int, set[int]] = {}

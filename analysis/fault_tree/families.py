@@ -1,14 +1,15 @@
 """From the diagram of a module to the zero-suppressed diagram of its minimal cut sets (Rauzy, 1993)."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
-from oxidd.bdd import BDDManager
 from oxidd.zbdd import ZBDDManager
 
-from analysis.fault_tree.build import Progress, new_manager
+from analysis.fault_tree.build import Progress
 from analysis.fault_tree.diagram import Diagram, flatten
+from analysis.fault_tree.managers import family_manager, function_manager, in_enough_room
 
-_NODES_BETWEEN_REPORTS = 1 << 16
+_NODES_BETWEEN_REPORTS = 1 << 14
 
 
 def minimal_cut_sets(
@@ -18,34 +19,50 @@ def minimal_cut_sets(
 
     Raises DDMemoryError past the node limit.
     """
+    monotone = [
+        in_enough_room(partial(_hull, diagram, progress), len(diagram), node_limit)
+        if diagram.gate in negating
+        else diagram
+        for diagram in diagrams
+    ]
     variables = max((len(diagram.variables) for diagram in diagrams), default=0)
-    total = sum(map(len, diagrams))
-    cache = min(max(total, 1 << 10), 1 << 22)
-    sets = ZBDDManager(node_limit + 2 * variables, cache, 1)
-    sets.add_vars(variables)
-    families, done = [], 0
-    for diagram in diagrams:
-        progress(done, total)
-        monotone = _hull(diagram, new_manager(node_limit, variables)) if diagram.gate in negating else diagram
-        families.append(_minimal_sets(monotone, sets))
-        done += len(diagram)
-    return families
+    total = sum(map(len, monotone))
+
+    def families(room: int) -> list[Diagram]:
+        manager, found, before = family_manager(room, variables), [], 0
+
+        def report(done: int) -> None:
+            progress(before + done, total)
+
+        for diagram in monotone:
+            found.append(_minimal_sets(diagram, manager, report))
+            before += len(diagram)
+        return found
+
+    return in_enough_room(families, total, node_limit)
 
 
-def _minimal_sets(diagram: Diagram, manager: ZBDDManager) -> Diagram:
+def _minimal_sets(diagram: Diagram, manager: ZBDDManager, report: Callable[[int], None]) -> Diagram:
     """For a monotone function, a minimal set of the high branch that the low one lacks needs the variable."""
     singletons = [manager.singleton(level) for level in range(len(diagram.variables))]
     families = [manager.empty(), manager.base()]
-    for level, high, low in diagram.nodes():
+    for level, high, low in _reported(diagram, report):
         without = families[low]
         families.append(singletons[level].make_node(families[high] - without, without))
     return flatten(families[-1 if len(diagram) else 0], diagram.gate, diagram.variables)
 
 
-def _hull(diagram: Diagram, manager: BDDManager) -> Diagram:
+def _hull(diagram: Diagram, progress: Progress, room: int) -> Diagram:
     """The least monotone function above the diagram's. Its cut sets are those with negations left out."""
+    manager = function_manager(room, len(diagram.variables))
     variables = [manager.var(level) for level in range(len(diagram.variables))]
     hulls = [manager.false(), manager.true()]
-    for level, high, low in diagram.nodes():
+    for level, high, low in _reported(diagram, lambda done: progress(done, len(diagram))):
         hulls.append(variables[level].ite(hulls[high] | hulls[low], hulls[low]))
     return flatten(hulls[-1 if len(diagram) else 0], diagram.gate, diagram.variables)
+
+
+def _reported(diagram: Diagram, report: Callable[[int], None]) -> Iterator[tuple[int, int, int]]:
+    for start in range(0, len(diagram), _NODES_BETWEEN_REPORTS):
+        report(start)
+        yield from diagram.nodes(slice(start, start + _NODES_BETWEEN_REPORTS))

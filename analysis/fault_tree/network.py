@@ -54,8 +54,11 @@ class Network:
         return values
 
     def in_chunks(self, work: Callable[..., Sequence[Floats]], *per_event: ArrayLike) -> list[Floats]:
-        """Applies `work` to as many columns of the arrays at a time as keep its tables small."""
-        arrays = [np.asarray(array, float) for array in per_event]
+        """Applies `work` to as many columns of the arrays at a time as keep its tables small.
+
+        Complex numbers stay so: a sweep is sums and products, so a tiny imaginary step gives a derivative.
+        """
+        arrays = [np.asarray(array, complex if np.iscomplexobj(array) else float) for array in per_event]
         count, *columns = arrays[0].shape
         if count != self.event_count:
             raise ValueError(f"expected {self.event_count} probabilities, got {count}")

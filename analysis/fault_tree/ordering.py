@@ -15,7 +15,14 @@ _FORCE_ROUNDS = 30
 
 def candidate_orders(module: Module) -> Iterator[Order]:
     """The cheapest first, and each only when asked for: most modules need just one."""
-    graph = _Graph(module)
+    offered: list[Order] = []
+    for order in _orders(_Graph(module)):
+        if order not in offered:
+            offered.append(order)
+            yield order
+
+
+def _orders(graph: "_Graph") -> Iterator[Order]:
     small_first = graph.depth_first(lambda node: graph.size.get(node, 1))
     yield small_first
     large_first = graph.depth_first(lambda node: -graph.size.get(node, 1))
