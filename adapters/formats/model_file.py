@@ -5,7 +5,7 @@ from pathlib import Path
 
 from adapters.formats.yaml_document import load_yaml
 from analysis.errors import InputError
-from analysis.models.registry import KINDS, find_kind
+from analysis.models.registry import KINDS, kind_named
 from analysis.models.result import Progress, Result
 
 
@@ -25,8 +25,8 @@ def compute_model(path: Path, progress: Progress = lambda done, total: None) -> 
     with document.locating():
         if not isinstance(document.data, dict):
             raise InputError("a model file holds keys and values, starting with `model: KIND`")
-        name = document.data.get("model")
-        kind = find_kind(name)
+        name = kind_named(document.data.get("model"))
+        kind = KINDS[name]
         return name, kind.compute(document.validate(kind.input_type()), progress)
 
 

@@ -105,21 +105,19 @@ class Chain:
         end = next(_propagate(sparse.csr_array(extended), np.append(self.start, 0), 1))
         return np.clip(end[:-1], 0, 1), float(end[-1])
 
-    def closed_classes(self) -> list[Flags]:
-        """The sets of states that the chain, once in them, never leaves."""
-        count, labels = connected_components(self.rates, connection="strong")
-        sources, targets = self.rates.nonzero()
-        leaking = labels[sources[labels[sources] != labels[targets]]]
-        return [labels == label for label in np.setdiff1d(np.arange(count), leaking)]
+    def recurrent(self) -> Flags:
+        """The states of the closed classes: the sets that the chain, once in them, never leaves."""
+        return self._closed_classes() >= 0
+
+    def closed_class_count(self) -> int:
+        return len(set(self._closed_classes().tolist()) - {-1})
 
     def steady_state(self) -> Floats:
-        classes = self.closed_classes()
-        if len(classes) != 1:
+        if (count := self.closed_class_count()) != 1:
             raise InputError(
-                f"there is no single steady state: the model can end up in {len(classes)} separate sets "
-                "of states"
+                f"there is no single steady state: the model can end up in {count:,} separate sets of states"
             )
-        members = np.flatnonzero(classes[0])
+        members = np.flatnonzero(self.recurrent())
         distribution = np.zeros(len(self.start))
         distribution[members] = _balance(self._generator()[members][:, members])
         return distribution
@@ -140,10 +138,17 @@ class Chain:
         cyclic.eliminate_zeros()
         reached = np.sort(breadth_first_order(cyclic, size, return_predecessors=False))
         cycle = Chain.from_first_state(cyclic[reached][:, reached])
-        if not all(members[-1] for members in cycle.closed_classes()):
+        if not cycle.recurrent()[-1]:
             return math.inf
         steady = cycle.steady_state()
         return float(steady[:-1].sum() / steady[-1])
+
+    def _closed_classes(self) -> NDArray[np.int32]:
+        """The number of each state's closed class, or -1."""
+        _, labels = connected_components(self.rates, connection="strong")
+        sources, targets = self.rates.nonzero()
+        leaking = labels[sources[labels[sources] != labels[targets]]]
+        return np.where(np.isin(labels, leaking), -1, labels)
 
     def _generator(self) -> sparse.csr_array:
         moves = self.rates - sparse.diags_array(self.rates.diagonal())

@@ -4,17 +4,25 @@ A kind's module has a validated input type, `Model`, and a pure function, `compu
 It is imported only when a file asks for that kind.
 """
 
-from dataclasses import dataclass
-from difflib import get_close_matches
+import math
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING
 
 from analysis.errors import InputError
 from analysis.models.result import Progress, Result
+from analysis.spelling import suggestion
+from analysis.units import describe_value
 
 if TYPE_CHECKING:
     from analysis.models.inputs import Inputs
+
+
+_OUT_OF_RANGE = "the inputs are too large or too small to compute with; check their units"
 
 
 @dataclass(frozen=True)
@@ -34,16 +42,26 @@ class Kind:
 
     def compute(self, model: "Inputs", progress: Progress = lambda done, total: None) -> Result:
         arguments = (model, progress) if self.reports_progress else (model,)
-        try:
+        with _within_range():
             result: Result = self._load().compute(*arguments)
-        except (OverflowError, ZeroDivisionError) as error:
-            raise InputError(
-                "the inputs are too large or too small to compute with; check their units"
-            ) from error
-        return result
+        if not (0 <= (result.rate or 0) < math.inf and 0 <= (result.probability or 0) <= 1):
+            raise InputError(_OUT_OF_RANGE)
+        return replace(result, plot=result.plot and _within_range()(result.plot))
 
     def _load(self) -> ModuleType:
         return import_module(f"analysis.models.{self.module}")
+
+
+@contextmanager
+def _within_range() -> Iterator[None]:
+    """In arrays, infinity and log(0) are ordinary values; an overflow that stops the work is the input's."""
+    import numpy as np
+
+    try:
+        with np.errstate(all="ignore"):
+            yield
+    except ArithmeticError as error:
+        raise InputError(_OUT_OF_RANGE) from error
 
 
 _RATE = ("rate",)
@@ -67,7 +85,9 @@ KINDS = {
         reports_progress=True,
     ),
     "thermal-derating": Kind("thermal_derating", "a data-sheet rate at your temperature and power", _RATE),
-    "blocks": Kind("blocks", "failure probability and MTTF of a reliability block diagram", _PROBABILITY),
+    "blocks": Kind(
+        "blocks.report", "failure probability and MTTF of a reliability block diagram", _PROBABILITY
+    ),
     "lifetime": Kind(
         "lifetime",
         "reliability, hazard and availability of one part",
@@ -81,22 +101,25 @@ KINDS = {
         no_event="give a `mission`",
     ),
     "life-test": Kind(
-        "life_test",
+        "life_test.plan",
         "the size of an accelerated life test, and what a finished one has shown",
         _BOTH,
         no_event="a plan shows nothing yet; give the `results`",
     ),
     "reliability-growth": Kind(
-        "reliability_growth.release", "faults left in software under test, and when to release it", _BOTH
+        "reliability_growth.report",
+        "faults left in software under test, and when to release it",
+        _BOTH,
+        no_event="give a time `tested` that is past the peak of the failure intensity",
     ),
     "bayesian-network": Kind(
-        "bayesian_network", "a hazard's probability where its causes interact", _PROBABILITY
+        "bayesian_network.report", "a hazard's probability where its causes interact", _PROBABILITY
     ),
     "reward-net": Kind(
         "reward_net.measures",
         "availability and throughput of a stochastic reward net",
         _BOTH,
-        no_event="say which measure it stands for in `event`",
+        no_event="say when it is `down`, or name a measure in `event`",
     ),
     "task-recomputation": Kind(
         "task_recomputation.plan", "which tasks to run twice within a deadline", _PROBABILITY
@@ -106,11 +129,11 @@ KINDS = {
 }
 
 
-def find_kind(name: object) -> Kind:
-    if isinstance(name, str) and name in KINDS:
-        return KINDS[name]
-    if name is None:
+def kind_named(written: object) -> str:
+    """The key in KINDS that a file's `model` means."""
+    if written is None:
         raise InputError(f"the key `model` must name the kind: one of {', '.join(KINDS)}")
-    nearest = get_close_matches(str(name).lower(), KINDS, n=1)
-    hint = f"did you mean {nearest[0]!r}?" if nearest else f"the kinds are {', '.join(KINDS)}"
-    raise InputError(f"unknown kind {name!r}; {hint}", at=("model",))
+    name = re.sub("[ _]", "-", str(written).strip().lower())
+    if name not in KINDS:
+        raise InputError(f"unknown kind {describe_value(written)}{suggestion(name, KINDS)}", at=("model",))
+    return name

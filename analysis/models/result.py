@@ -33,6 +33,7 @@ class Series:
     x: Iterable[float]
     y: Iterable[float]
     joined: bool = True
+    point_names: Sequence[str] = ()
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ from analysis.models.inputs import (
     PositiveCount,
     PositiveDuration,
     PositiveRate,
+    also_spelled,
 )
 from analysis.models.result import Figure, Plot, Result, Row, Series, Table
 from analysis.rates.bounds import upper_bound
@@ -26,6 +27,16 @@ _FIT = 1e-9
 _CURVE_POINTS = 60
 
 Share = Annotated[Probability, Field(gt=0)]
+_SYMBOLS = also_spelled(
+    reference_celsius="T_ref",
+    activation_ev="Ea",
+    ambient_celsius="T_amb",
+    junction_celsius="T_j",
+    power_watts="P",
+    kelvin_per_watt="theta_ja",
+    elements_used="n_used",
+    elements_total="n_total",
+)
 
 
 class LifeTest(Inputs):
@@ -38,6 +49,8 @@ class LifeTest(Inputs):
 
 class Phase(Inputs):
     """A part of a mission or of a recorded trace. Without a temperature it is a gap: unknown time."""
+
+    model_config = _SYMBOLS
 
     duration: Duration | None = None
     time_share: Probability | None = None
@@ -60,6 +73,8 @@ class Phase(Inputs):
 class Alternative(Inputs):
     """Another design on the same chip; what it leaves out is as in the first."""
 
+    model_config = _SYMBOLS
+
     label: str = "alternative"
     power_watts: NonNegative | None = None
     kelvin_per_watt: NonNegative | None = None
@@ -68,6 +83,8 @@ class Alternative(Inputs):
 
 
 class Model(ModelInputs):
+    model_config = _SYMBOLS
+
     rate: PositiveRate | None = None
     life_test: LifeTest | None = None
     reference_celsius: Celsius
@@ -84,7 +101,7 @@ class Model(ModelInputs):
     floor: Rate = 0.0
     mission: PositiveDuration | None = None
     compare: Alternative | None = None
-    sweep_celsius: Annotated[list[Celsius], Field(min_length=2, max_length=1000)] = [-40, 25, 85, 125]
+    sweep_celsius: list[Celsius] = Field(default=[-40, 25, 85, 125], min_length=2, max_length=1000)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -101,6 +118,12 @@ class Model(ModelInputs):
             raise InputError("elements_used is more than elements_total", at=("elements_used",))
         if self.kelvin_per_watt is None and any(each.power_watts for each in (self, *(self.profile or ()))):
             raise InputError("give kelvin_per_watt too, to turn power into heat", at=("power_watts",))
+        if (
+            self.junction_celsius is not None
+            and self.compare
+            and self.compare.given("power_watts", "kelvin_per_watt")
+        ):
+            raise InputError("to compare self-heating, give ambient_celsius", at=("junction_celsius",))
         if self.profile is not None:
             _check_profile(self.profile)
 

@@ -9,7 +9,7 @@ from pydantic import field_validator, model_validator
 from analysis.errors import InputError
 from analysis.figures import figure
 from analysis.measures.sil import sil_band
-from analysis.models.inputs import ModelInputs, PositiveDuration, PositiveRate
+from analysis.models.inputs import ModelInputs, PositiveDuration, PositiveRate, also_spelled
 from analysis.models.result import Figure, Plot, Result, Series
 from analysis.units import Duration, Probability
 
@@ -19,6 +19,17 @@ _FIRST_ORDER_LIMIT = 0.1
 
 
 class Model(ModelInputs):
+    model_config = also_spelled(
+        rate="lambda_D",
+        interval="T1",
+        coverage="DC",
+        beta_detected="beta_D",
+        mttr="MTTR",
+        mrt="MRT",
+        test_coverage="PTC",
+        overhaul_interval="T2",
+    )
+
     vote: str
     rate: PositiveRate
     interval: PositiveDuration

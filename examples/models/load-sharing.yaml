@@ -9,7 +9,7 @@ types:
 interface_price: 100                          # for each module
 replacement: {mean: 480 h, deviation: 240 h}  # of a module, once all its motors have failed
 
-modules: [{type: A, size: 4}, {type: A, size: 4}, {type: B, size: 2}]
+modules: [4A, 4A, 2B]  # two modules of four A motors, and one of two B motors
 mission: 1000 h
 
 search: {sizes: [1, 2, 3, 4], max_count: 3, min_mttf: 1 yr}

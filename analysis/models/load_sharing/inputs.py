@@ -1,17 +1,20 @@
 """Types of unit, the modules that hold them, and the designs to search."""
 
+import re
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from analysis.errors import InputError
 from analysis.models.inputs import (
     Inputs,
+    Keyword,
     ModelInputs,
     NonNegative,
     PositiveCount,
     PositiveDuration,
     PositiveRate,
+    also_spelled,
     require_known,
 )
 from analysis.units import Duration, Rate
@@ -21,6 +24,8 @@ Size = Annotated[PositiveCount, Field(le=1000)]
 
 class UnitType(Inputs):
     """While n units survive, one fails at `rates[n]`, or at rate + load_rate * (units / n) ** exponent."""
+
+    model_config = also_spelled(rate="c0", load_rate="c1", units="N_ref", exponent="gamma")
 
     price: NonNegative = 0.0
     rates: dict[int, PositiveRate] | None = None
@@ -47,7 +52,25 @@ class Module(Inputs):
     size: Size
 
 
+def _read_modules(value: object) -> object:
+    """`3A 2B`, or a list of such words: modules of three units of type A and of two of type B."""
+    if isinstance(value, str):
+        value = re.split(r"[+,]|\s(?=\d)", value)
+        value = [word for word in value if word.strip()]
+    return [_read_module(each) for each in value] if isinstance(value, list) else value
+
+
+def _read_module(value: object) -> object:
+    if not isinstance(value, str):
+        return value
+    if found := re.fullmatch(r"(\d+)\s*(\D.*)", value.strip()):
+        return {"size": found[1], "type": found[2]}
+    raise InputError(f"write a module as its size and type, such as 3A, not {value!r}")
+
+
 class Replacement(Inputs):
+    model_config = also_spelled(mean="r", deviation="s")
+
     mean: PositiveDuration
     # Left out, it equals the mean: an exponential time.
     deviation: Duration | None = None
@@ -65,13 +88,17 @@ class Search(Inputs):
 
 
 class Model(ModelInputs):
+    model_config = also_spelled(needed="k")
+
     needed: PositiveCount
     types: Annotated[dict[str, UnitType], Field(min_length=1)]
     replacement: Replacement
-    modules: Annotated[list[Module], Field(min_length=1, max_length=100)] | None = None
+    modules: (
+        Annotated[list[Module], Field(min_length=1, max_length=100), BeforeValidator(_read_modules)] | None
+    ) = None
     search: Search | None = None
     interface_price: NonNegative = 0.0
-    rule: Literal["race", "paper"] = "race"
+    rule: Annotated[Literal["race", "paper"], Keyword] = "race"
     mission: PositiveDuration | None = None
 
     @model_validator(mode="after")

@@ -46,7 +46,11 @@ def compute(model: Model, progress: Progress) -> Result:
         tables=[
             Table("designs", "Designs at the end of the mission", [_design_row(each) for each in designs]),
             Table("costs", "Mean unavailability and cost", costs),
-            Table("causes", "Inside each redundant subfunction", _cause_rows(designs)),
+            Table(
+                "causes",
+                "Inside each redundant subfunction (estimates, where simulated)",
+                _cause_rows(designs),
+            ),
             Table("redundancy", "Redundancy in the functional model", redundancy),
         ],
         probability=_event_probability(model, designs),
@@ -146,8 +150,9 @@ def _warnings(model: Model, design: _Solved) -> list[str]:
         estimate: Estimate = getattr(design.outcome, measure)
         if estimate.is_thin:
             warnings.append(
-                f"{design.name}: {design.outcome.runs:,} simulated missions saw too few outages to pin down the "
-                f"{measure}; a basic event takes it plus three standard errors, or its upper bound if less"
+                f"{design.name}: {design.outcome.runs:,} simulated missions saw too few outages to pin down "
+                f"the {measure}; a basic event takes it plus three standard errors, "
+                "or its upper bound if less"
             )
         elif (estimate.standard_error or 0) > model.standard_error:
             warnings.append(

@@ -10,10 +10,13 @@ from analysis.models.dependency_order import dependency_order
 from analysis.models.inputs import (
     Count,
     Inputs,
+    Keyword,
     ModelInputs,
     NonNegative,
     Positive,
     PositiveDuration,
+    also_spelled,
+    require_distinct,
     require_known,
 )
 from analysis.units import Rate
@@ -24,6 +27,8 @@ Choices = dict[str, Names]
 
 
 class Resource(Inputs):
+    model_config = also_spelled(rate="lambda", repair_rate="mu")
+
     rate: Rate
     repair_rate: Rate | None = None
     cost: NonNegative = 0.0
@@ -32,7 +37,7 @@ class Resource(Inputs):
 
 class Implementation(Inputs):
     resources: Names
-    inputs: list[str] = []
+    inputs: list[str] = Field(default_factory=list)
     location: str | None = None
     # The subfunction whose equipment an engineer has confirmed can do this job too.
     reuses: str | None = None
@@ -41,20 +46,24 @@ class Implementation(Inputs):
 
 
 class Detector(Inputs):
-    resources: list[str] = []
+    model_config = also_spelled(false_alarm="FP")
+
+    resources: list[str] = Field(default_factory=list)
     false_alarm: str | None = None
     # With one detector on each implementation of the consumer, only that of the active one counts.
     consumer: str | None = None
-    hosted: dict[str, list[str]] = {}
+    hosted: dict[str, list[str]] = Field(default_factory=dict)
 
 
 class Subfunction(Inputs):
+    model_config = also_spelled(detector="FD", reconfigurers="R", watchers="FD_R")
+
     implementations: Annotated[dict[str, Implementation], Field(min_length=1, max_length=16)]
     function: str | None = None
     location: str | None = None
     detector: Detector = Detector()
-    reconfigurers: list[Names] = []
-    watchers: list[Names] = []
+    reconfigurers: list[Names] = Field(default_factory=list)
+    watchers: list[Names] = Field(default_factory=list)
 
     def resource_references(self) -> Iterator[tuple[KeyPath, list[str]]]:
         for name, implementation in self.implementations.items():
@@ -69,25 +78,27 @@ class Subfunction(Inputs):
 
 class Downtime(Inputs):
     cost_per_hour: NonNegative
-    basis: Literal["mean", "end"] = "mean"
+    basis: Annotated[Literal["mean", "end"], Keyword] = "mean"
 
 
 class Event(Inputs):
     design: str | None = None
-    measure: Literal["unavailability", "unreliability"] = "unavailability"
+    measure: Annotated[Literal["unavailability", "unreliability"], Keyword] = "unavailability"
 
 
 class Model(ModelInputs):
+    model_config = also_spelled(repair_rate="mu", priority_and="PAND")
+
     mission: PositiveDuration
     resources: Annotated[dict[str, Resource], Field(max_length=500)]
     subfunctions: Annotated[dict[str, Subfunction], Field(min_length=1, max_length=100)]
     required: Names | None = None
     repair_rate: Rate = 0.0
-    software: dict[str, NonNegative] = {}
-    adjacent: list[tuple[str, str]] = []
-    designs: Annotated[dict[str, Choices], Field(min_length=1, max_length=50)] = {"design": {}}
-    priority_and: Literal["inclusive", "strict"] = "inclusive"
-    method: Literal["auto", "exact", "simulation"] = "auto"
+    software: dict[str, NonNegative] = Field(default_factory=dict)
+    adjacent: list[tuple[str, str]] = Field(default_factory=list)
+    designs: dict[str, Choices] = Field(default={"design": {}}, min_length=1, max_length=50)
+    priority_and: Annotated[Literal["default", "strict"], Keyword] = "default"
+    method: Annotated[Literal["auto", "exact", "simulation"], Keyword] = "auto"
     standard_error: Positive = 0.001
     seed: Count = 0
     downtime: Downtime | None = None
@@ -145,7 +156,6 @@ class Model(ModelInputs):
                 require_known(name, self.subfunctions, "subfunction", at)
                 for key in chosen:
                     require_known(key, self.subfunctions[name].implementations, "implementation", at)
-                if len(set(chosen)) < len(chosen):
-                    raise InputError("names an implementation twice", at=at)
+                require_distinct(chosen, at)
         if self.event.design is not None:
             require_known(self.event.design, self.designs, "design", ("event", "design"))

@@ -18,7 +18,7 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Outcome:
-    """`curves` gives unavailability and unreliability at the end of each of CURVE_STEPS parts of the mission."""
+    """`curves` gives unavailability and unreliability after each of CURVE_STEPS parts of the mission."""
 
     unavailability: Estimate
     unreliability: Estimate

@@ -54,7 +54,7 @@ def _confirmed(model: Model, name: str, nearby: list[str], installed: dict[str, 
         if (other := implementation.reuses) is not None:
             if installed[name] and installed[other] and other not in nearby:
                 raise InputError(
-                    f"{other!r} is not at a compatible location; if it is near enough, list both in `adjacent`",
+                    f"{other!r} is not at a compatible location; if near enough, list both in `adjacent`",
                     at=("subfunctions", name, "implementations", key, "reuses"),
                 )
             confirmed.append(other)

@@ -1,0 +1,1 @@
+"""Bayesian networks of two-state nodes, solved by exact inference."""

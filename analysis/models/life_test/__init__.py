@@ -1,0 +1,1 @@
+"""Accelerated life tests with a known Weibull shape (Weibayes)."""

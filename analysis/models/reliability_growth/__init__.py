@@ -1,0 +1,1 @@
+"""Reliability growth of software under test, and the planning of its release."""

@@ -1,0 +1,1 @@
+"""Stochastic reward nets: Petri nets with exponential delays, guards and rewards."""

@@ -1,0 +1,1 @@
+"""Running tasks twice, in idle processor time, to make a correct result likelier."""
