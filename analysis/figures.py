@@ -31,7 +31,7 @@ def amount(value: float) -> str:
 def calendar_time(hours: float) -> str:
     """A span of calendar hours in the unit that suits it: 5 hours, 12 days, 3.4 years."""
     for size, unit in ((_HOURS_PER_YEAR, "year"), (24, "day")):
-        if hours >= 2 * size:
+        if hours >= 2 * size or hours == size == _HOURS_PER_YEAR:
             return counted(hours / size, unit)
     return counted(hours, "hour")
 

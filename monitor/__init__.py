@@ -1,3 +1,6 @@
 """Wiring: the daemon, the command line and the simulated rig."""
 
-__all__: list[str] = []
+from analysis.errors import InputError
+from monitor.api import derive, status
+
+__all__ = ["InputError", "derive", "status"]

@@ -3,7 +3,6 @@
 import os
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -47,8 +46,7 @@ def build_app(only: str | None = None) -> typer.Typer:
     wanted = [(panel, name) for panel, names in COMMANDS.items() for name in names]
     for panel, name in [entry for entry in wanted if entry[1] == only] or wanted:
         module = "monitor.cli." + ("import_" if name == "import" else name)
-        if find_spec(module):
-            app.command(name, rich_help_panel=panel)(import_module(module).command)
+        app.command(name, rich_help_panel=panel)(import_module(module).command)
     return app
 
 

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from analysis.errors import InputError
+from monitor.api import CUT_SETS_LISTED
 from monitor.cli.analyze import NodeLimitOption
 from monitor.cli.options import JsonOption, ProjectArgument
-from monitor.cli.output import EXIT_NOT_MET, print_json, print_warning, progress
+from monitor.cli.output import EXIT_NOT_MET, print_json, print_line, print_warning, progress
 
 if TYPE_CHECKING:
     from contracts.design.design import Design
@@ -26,7 +27,7 @@ def command(
     ] = None,
     cut_sets: Annotated[
         int, typer.Option(metavar="N", min=0, max=100_000, help="List the N most probable cut sets.")
-    ] = 5,
+    ] = CUT_SETS_LISTED,
     events: Annotated[
         int, typer.Option(metavar="N", min=0, help="List the N top-ranked events. JSON has them all.")
     ] = 20,
@@ -65,6 +66,8 @@ def command(
         print_json(document)
     else:
         print_design(document, events)
+        if open_psa:
+            print_line(f"Wrote {open_psa}. Give the second tool the hazard's interval as its mission time.")
     if not all(hazard["meets_limit"] for hazard in document["hazards"]):
         raise typer.Exit(EXIT_NOT_MET)
 

@@ -5,6 +5,7 @@ import re
 import shutil
 import sys
 import textwrap
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
@@ -16,6 +17,7 @@ EXIT_BAD_INPUT = 2
 _CONTROL_CHARACTERS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 _PIPED_WIDTH = 200
 _READABLE_WIDTH = 110
+_PROGRESS_LINE_SECONDS = 10
 
 
 def printable(text: str) -> str:
@@ -79,11 +81,24 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], *, title:
     console.print()
 
 
+def _line_by_line(description: str) -> Callable[[float, float | None], None]:
+    last = time.monotonic()
+
+    def report(done: float, total: float | None) -> None:
+        nonlocal last
+        if time.monotonic() - last >= _PROGRESS_LINE_SECONDS:
+            last = time.monotonic()
+            share = f"{100 * done / total:.0f} %" if total else "still working"
+            print(f"{printable(description)}: {share}", file=sys.stderr)
+
+    return report
+
+
 @contextmanager
 def progress(description: str) -> Iterator[Callable[[float, float | None], None]]:
-    """Yields `report(done, total)`, which draws a bar where standard error is a terminal."""
+    """Yields `report(done, total)`, which draws a bar in a terminal, or else prints a line now and then."""
     if not sys.stderr.isatty():
-        yield lambda done, total: None
+        yield _line_by_line(description)
         return
     from rich.console import Console
     from rich.markup import escape

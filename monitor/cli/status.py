@@ -1,7 +1,6 @@
 """`safemon status`: the verdict, from a store or from a daemon."""
 
 import os
-import time
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
@@ -9,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from analysis.errors import InputError
+from monitor.api import assess_project
 from monitor.cli.options import DbOption, JsonOption
 from monitor.cli.output import EXIT_NOT_MET, print_json
 from monitor.cli.status_text import print_status
@@ -77,15 +77,8 @@ def _from_store(
     project: Path, db: str | None, at: str | None, rates: list[str], intervals: list[str]
 ) -> tuple[dict[str, Any], dict[str, str]]:
     """The status document, and the text of each claim."""
-    from adapters.assessment import assess
-    from adapters.formats.project_file import load_design
     from contracts.verdict.document import status_document
-    from contracts.verdict.questions import parse_day, parse_what_if
-    from monitor.cli.reading import reading_store
 
-    day = None if at is None else parse_day(at)
-    design = load_design(project)
-    what_if = parse_what_if(design.project, rates, intervals)
-    with reading_store(project, db) as store:
-        verdict = assess(store, design, now=time.time(), at=day, what_if=what_if).verdict
-    return status_document(verdict), {name: node.text for name, node in design.argument.nodes.items()}
+    assessment = assess_project(project, db, at, rates, intervals)
+    nodes = assessment.design.argument.nodes
+    return status_document(assessment.verdict), {name: node.text for name, node in nodes.items()}

@@ -79,7 +79,7 @@ def _top_details(top: Document) -> list[str]:
         details.append(f"Their likeliest cut sets: {'; '.join(' and '.join(each) for each in cut_sets)}.")
     if 0 < (top["longest_interval_hours"] or 0) < float("inf"):
         longest, interval = calendar_time(top["longest_interval_hours"]), calendar_time(top["interval_hours"])
-        details.append(f"At the bounds, the limit holds up to an interval of {longest}; it is {interval}.")
+        details.append(f"At the bounds, the limit holds up to an interval of {longest} (now {interval}).")
     return details
 
 

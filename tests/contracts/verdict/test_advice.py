@@ -50,7 +50,9 @@ def test_no_lengthening_until_the_data_outweigh_the_prior(exposure, months):
 def test_untested_hours_lengthen_nothing():
     assert pump(hours(919_800), design=valves()).advice.advised_interval_hours == 12 * MONTH
     later = hours(1e8, day(3))
-    assert advice(0, 1000, later, design=valves(exposure="proof_tested")).advised_interval_hours == 12 * MONTH
+    assert (
+        advice(0, 344_000, later, design=valves(exposure="proof_tested")).advised_interval_hours == 12 * MONTH
+    )
 
 
 def test_no_lengthening_while_in_doubt():

@@ -1,0 +1,57 @@
+"""The public Python functions. Like the commands, they import the numerical libraries only when called."""
+
+import json
+import time
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from adapters.formats.json_text import to_json
+
+if TYPE_CHECKING:
+    from adapters.assessment import Assessment
+
+CUT_SETS_LISTED = 5
+
+
+def derive(project: str | PathLike[str]) -> dict[str, Any]:
+    """The document that `safemon derive --json` prints."""
+    from adapters.formats.project_file import load_design
+    from contracts.design.document import design_document
+
+    return _as_printed(design_document(load_design(Path(project)), CUT_SETS_LISTED))
+
+
+def status(
+    project: str | PathLike[str],
+    *,
+    db: str | PathLike[str] | None = None,
+    at: str | None = None,
+    assume: Sequence[str] = (),
+    assume_interval: Sequence[str] = (),
+) -> dict[str, Any]:
+    """The document that `safemon status --json` prints; the keywords are its options."""
+    from contracts.verdict.document import status_document
+
+    assessment = assess_project(Path(project), None if db is None else str(db), at, assume, assume_interval)
+    return _as_printed(status_document(assessment.verdict))
+
+
+def assess_project(
+    project: Path, db: str | None, at: str | None, rates: Sequence[str], intervals: Sequence[str]
+) -> "Assessment":
+    from adapters.assessment import assess
+    from adapters.formats.project_file import load_design
+    from contracts.verdict.questions import parse_day, parse_what_if
+    from monitor.cli.reading import reading_store
+
+    day = None if at is None else parse_day(at)
+    design = load_design(project)
+    what_if = parse_what_if(design.project, rates, intervals)
+    with reading_store(project, db) as store:
+        return assess(store, design, now=time.time(), at=day, what_if=what_if)
+
+
+def _as_printed(document: dict[str, Any]) -> dict[str, Any]:
+    return dict(json.loads(to_json(document)))
