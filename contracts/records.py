@@ -10,7 +10,7 @@ from contracts.events import values
 from contracts.events.event import Event, short_ref
 from contracts.events.limits import MAX_NOTE_LENGTH
 from contracts.events.rejects import Reject
-from contracts.events.times import to_microsecond
+from contracts.events.times import parse_date_time, parse_end_time, to_microsecond
 from contracts.reviews import Review
 
 
@@ -82,6 +82,23 @@ class Retraction:
             raise InputError("is missing", at=("reason",))
         for name, value in tidied.items():
             object.__setattr__(self, name, value)
+
+    @classmethod
+    def asked(
+        cls,
+        time: float,
+        by: str,
+        reason: str,
+        refs: Sequence[str],
+        asset: str,
+        start: str | None,
+        end: str | None,
+        batch: str,
+    ) -> "Retraction":
+        """From the times as a person writes them."""
+        first = None if start is None else parse_date_time(start, "from")
+        last = None if end is None else parse_end_time(end, "to")
+        return cls(time, by, reason, tuple(refs), asset, first, last, batch)
 
     @property
     def ref(self) -> str:

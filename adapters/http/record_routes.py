@@ -6,14 +6,14 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 
-from adapters.assessment import close_reviews, failures_behind, unmatched_events
+from adapters.assessment import close_reviews, failures_behind
 from adapters.formats.export import record_document
 from adapters.http.backend import Backend
 from adapters.http.responses import json_response
 from adapters.http.schemas import Closing, Receipt, Retracting
 from adapters.http.verdict_routes import contract_in
 from adapters.store.store import Store
-from contracts.events.times import parse_time
+from adapters.uncounted import uncounted_document
 from contracts.records import Retraction, StoredEvent
 from contracts.verdict.document import review_document
 
@@ -45,15 +45,7 @@ def reading_router(backend: Backend) -> APIRouter:
     async def rejected(limit: _Limit = 100) -> Response:
         """What is not counted, with the reasons."""
         assessment = backend.assessment()
-
-        def uncounted(store: Store) -> object:
-            unmatched = unmatched_events(store, assessment.design, assessment, limit)
-            return {
-                "rejected": [record_document(reject) for reject in store.rejects(limit)],
-                "unmatched": [{**record_document(stored), "reason": reason} for stored, reason in unmatched],
-            }
-
-        return json_response(await backend.read(uncounted))
+        return json_response(await backend.read(lambda store: uncounted_document(store, assessment, limit)))
 
     @router.get("/reviews")
     async def reviews() -> Response:
@@ -99,10 +91,8 @@ def writing_router(backend: Backend) -> APIRouter:
     @router.post("/retractions")
     async def retract(asked: Retracting) -> Response:
         """Withdraws events or rejects from the verdict. They stay in the record."""
-        start = None if asked.start is None else parse_time(asked.start, "from")
-        end = None if asked.end is None else parse_time(asked.end, "to")
-        retraction = Retraction(
-            time.time(), asked.by, asked.reason, tuple(asked.refs), asked.asset, start, end, asked.batch
+        retraction = Retraction.asked(
+            time.time(), asked.by, asked.reason, asked.refs, asked.asset, asked.start, asked.end, asked.batch
         )
         withdrawn = await backend.write(lambda store: store.retract(retraction))
         return json_response({"retraction": record_document(retraction), "withdrawn": withdrawn._asdict()})

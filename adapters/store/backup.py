@@ -6,8 +6,24 @@ from pathlib import Path
 
 from adapters.store.sqlite import Sqlite
 from adapters.store.store import Mode, Store, open_store
+from adapters.whole_file import whole_file
+from analysis.errors import InputError
 
 _RECORDS_PER_WRITE = 50_000
+
+
+def back_up(store: Store, path: Path) -> int:
+    """Makes a copy and checks it. Returns the number of its events, withdrawn ones included."""
+    if Path(f"{path.resolve()}-wal").exists() or path.resolve() == Path(store.database.location).resolve():
+        raise InputError("is a database that is in use; choose another name", place=str(path))
+    with whole_file(path) as draft:
+        copy_store(store, draft)
+        with open_store(str(draft), Mode.READ) as copy, copy.snapshot():
+            if damage := copy.database.damage():
+                raise InputError(
+                    f"is damaged, so no backup was made: {damage[0]}", place=store.database.place
+                )
+            return int(copy.database.value("SELECT count(*) FROM events"))
 
 
 def copy_store(store: Store, path: Path) -> None:

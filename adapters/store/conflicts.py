@@ -19,6 +19,11 @@ _WITH_THE_FIRST = """
             SELECT min(number) FROM events
             WHERE id = later.id AND id_scope = later.id_scope AND id <> '' AND retraction = '')
 """
+_SHARED_IDS = """
+    SELECT id, id_scope FROM events
+    WHERE series IN (SELECT series FROM conflicts) AND retraction = '' AND id_scope IS NOT NULL
+    GROUP BY id_scope, id HAVING count(*) > 1 AND id <> '' ORDER BY max(time) DESC, id
+"""
 _EVENTS_SHOWN_PER_ID = 20
 
 
@@ -51,19 +56,11 @@ class Conflicts:
         return list(islice(self._events(), limit))
 
     def _events(self) -> Iterator[StoredEvent]:
-        scopes = {self._catalog.id_scopes[row[0]] for row in self._database.integers("series", "conflicts")}
-        for scope, event_id in self._database.rows(
-            f"SELECT id_scope, id FROM events WHERE series IN (SELECT series FROM conflicts) AND retraction = '' "
-            f"AND id <> '' AND id_scope IN {listed(scopes)} GROUP BY id_scope, id HAVING count(*) > 1 ORDER BY 1, 2"
-        ):
-            yield from list(
-                self._log.select(
-                    "id = ? AND id_scope = ? AND id <> '' AND retraction = '' ORDER BY time DESC, digest LIMIT ?",
-                    event_id,
-                    scope,
-                    _EVENTS_SHOWN_PER_ID,
-                )
-            )
+        with_id = (
+            "id = ? AND id_scope = ? AND id <> '' AND retraction = '' ORDER BY time DESC, digest LIMIT ?"
+        )
+        for event_id, scope in self._database.rows(_SHARED_IDS):
+            yield from list(self._log.select(with_id, event_id, scope, _EVENTS_SHOWN_PER_ID))
 
     def _note(self, which: str) -> None:
         examples: dict[tuple[int, int], str] = {}

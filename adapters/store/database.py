@@ -182,7 +182,7 @@ class Database(ABC):
         try:
             yield
         except Exception as error:
-            # A refusal comes before any change. Anything else may leave half a change, which must not be kept.
+            # A refusal comes before any change. Anything else may leave half of one behind.
             self._spoilt |= isinstance(error, StoreUnavailable) or not isinstance(error, InputError)
             raise
 

@@ -79,7 +79,8 @@ class EventLog:
         stored = self._database.execute_given(
             declared,
             list(zip(*columns.values(), strict=True)),
-            f"INSERT INTO events ({column_names(declared)}) SELECT * FROM given WHERE true ON CONFLICT DO NOTHING",
+            f"INSERT INTO events ({column_names(declared)}) SELECT * FROM given WHERE true "
+            "ON CONFLICT DO NOTHING",
         )
         logged = list(zip(numbers, series, events, strict=True))
         if stored == len(events):

@@ -18,7 +18,8 @@ _NEIGHBOUR = """(
     ORDER BY time {order}, hours {order}, number {order} LIMIT 1)"""
 _NEIGHBOURS = f"""
     SELECT near.series, near.time, near.hours, near.number FROM given CROSS JOIN events AS near
-    WHERE near.number IN ({_NEIGHBOUR.format(side="<", order="DESC")}, {_NEIGHBOUR.format(side=">", order="ASC")})
+    WHERE near.number IN (
+        {_NEIGHBOUR.format(side="<", order="DESC")}, {_NEIGHBOUR.format(side=">", order="ASC")})
 """
 
 

@@ -8,7 +8,8 @@ _SUMS = """
     first_time BIGINT NOT NULL, last_time BIGINT NOT NULL, last_arrival BIGINT NOT NULL,
     live BIGINT NOT NULL, fleet_size BIGINT NOT NULL, opening BIGINT NOT NULL"""
 _STANDING = """
-    batch {TEXT} NOT NULL DEFAULT '', retraction {TEXT} NOT NULL DEFAULT '', undone {TEXT} NOT NULL DEFAULT ''"""
+    batch {TEXT} NOT NULL DEFAULT '', retraction {TEXT} NOT NULL DEFAULT '',
+    undone {TEXT} NOT NULL DEFAULT ''"""
 
 _FIRST = (
     """CREATE TABLE safemon_store (
@@ -66,7 +67,8 @@ _FIRST = (
     later_series BIGINT NOT NULL, later_time BIGINT NOT NULL,
     PRIMARY KEY (asset, series, later_series)) {CLUSTERED}""",
     """CREATE TABLE conflicts (
-    series BIGINT NOT NULL, day BIGINT NOT NULL, id {TEXT} NOT NULL, PRIMARY KEY (series, day)) {CLUSTERED}""",
+    series BIGINT NOT NULL, day BIGINT NOT NULL, id {TEXT} NOT NULL,
+    PRIMARY KEY (series, day)) {CLUSTERED}""",
 )
 
 _STEPS = (_FIRST,)

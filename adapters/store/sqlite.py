@@ -127,7 +127,7 @@ class Sqlite(Database):
             return "mode=rw"
         if Path(f"{path}-wal").exists():
             return "mode=ro"
-        # Nobody has it open. A connection in mode=ro would leave the log's two files behind, or fail to make them.
+        # Nobody has it open. In mode=ro the log's two files would be left behind, or could not be made.
         return "mode=rw" if os.access(path, os.W_OK) and os.access(path.parent, os.W_OK) else "immutable=1"
 
     def _file_now(self) -> tuple[int, int] | None:

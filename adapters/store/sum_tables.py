@@ -54,8 +54,9 @@ class SumTables:
         for days in self.pages(series):
             self._add_to_fleets(days, sign=-1)
         self._database.execute(f"DELETE FROM day_totals WHERE series IN {listed(series)}")
+        first_days = listed(self.cuts.first_days)
         self._database.execute(
-            f"DELETE FROM totals WHERE first_day IN {listed(self.cuts.first_days)} AND series IN {listed(series)}"
+            f"DELETE FROM totals WHERE first_day IN {first_days} AND series IN {listed(series)}"
         )
 
     def cut(self, cuts: Cuts) -> None:

@@ -1,4 +1,4 @@
-"""For the latest proof test of each series of tests, the hours that each of its asset's series had by then."""
+"""For the latest test in each series of proof tests, the hours that its asset had run by then."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence

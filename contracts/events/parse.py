@@ -81,6 +81,15 @@ def with_occurrence(event: Event, occurrence: int) -> Event:
     return event._replace(occurrence=occurrence, digest=digest)
 
 
+def is_as_parsed(event: Event) -> bool:
+    """Whether a stored event still has the content that gave it its digest and its time."""
+    try:
+        time = _counted_time(event.series.type, event.sent_time, event.arrival, event.live)
+    except InputError:
+        return False
+    return event.time == time and event.digest == with_occurrence(event, event.occurrence).digest
+
+
 def _digest(
     names: bytes,
     sent_time: float | None,

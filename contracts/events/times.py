@@ -10,9 +10,11 @@ _FIRST_SECOND = -62_135_596_800  # the year 1
 _LAST_SECOND = 253_402_300_799  # the year 9999
 _MILLISECONDS_FROM = 1e11
 _LARGEST_NUMBER = 1e30
+_DAY_LESS_A_MICROSECOND = 86_399.999_999
 
 # Eight digits may be a date, as in 20260301, or a day in 1970.
 _NUMBER = re.compile(r"(?!\d{8}$)[+-]?\d+(\.\d*)?([eE][+-]?\d+)?", re.ASCII)
+_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _LEAP_SECOND = re.compile(r"(?<=\d\d:\d\d:)60")
 _FORMS = "write it as 2026-03-01T08:15:00Z, or in Unix seconds or milliseconds"
 
@@ -32,6 +34,13 @@ def parse_date_time(value: object, key: str) -> float:
     if time > _LAST_SECOND:
         raise InputError(f"is out of range; {_FORMS}", at=(key,))
     return time
+
+
+def parse_end_time(value: object, key: str) -> float:
+    """The inclusive end of a span, so that a date alone takes in all of that day."""
+    time = parse_date_time(value, key)
+    is_date = isinstance(value, str) and _DATE.fullmatch(value.strip())
+    return min(time + _DAY_LESS_A_MICROSECOND, _LAST_SECOND) if is_date else time
 
 
 def format_time(time: float) -> str:

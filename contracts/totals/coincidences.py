@@ -41,7 +41,9 @@ def closest_pairs(reports: Iterable[UnitReport], window: int) -> list[Pair]:
 def closest(pairs: Iterable[Pair]) -> list[Pair]:
     """The closest for each asset and two kinds; of equally close ones, the earliest."""
     best: dict[object, Pair] = {}
-    for pair in sorted(pairs, key=lambda pair: (gap(pair), pair[0].time, pair[1].series, pair[0].series)):
+    # Of earlier reports at one moment the sweep finds only the last, so that one must win here too.
+    last_first = sorted(pairs, reverse=True)
+    for pair in sorted(last_first, key=lambda pair: (gap(pair), pair[1])):
         best.setdefault((pair[0].series.asset, frozenset(each.series.kind for each in pair)), pair)
     return list(best.values())
 

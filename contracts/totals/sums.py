@@ -28,7 +28,7 @@ class Totals(NamedTuple):
     live: int
     fleet_size: int
     opening: int
-    """The seconds claimed by an `exposure` with no `since` at `first_time`; the most, if there are several."""
+    """The seconds claimed by an `exposure` with no `since` at `first_time`; of several, the most."""
 
 
 Sums = tuple[int, int, int, int, int, int, int, int, int]

@@ -1,0 +1,37 @@
+"""`safemon backup`: a copy of the store, taken while it is in use."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from analysis.errors import InputError
+from monitor.cli.options import DbOption, JsonOption, ProjectArgument, store_location
+from monitor.cli.output import print_json, print_line
+
+
+def command(
+    project: ProjectArgument,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The SQLite file to make.")],
+    db: DbOption = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace FILE if it exists.")] = False,
+    json: JsonOption = False,
+) -> None:
+    """Copy the store, from either database, into one SQLite file. A daemon may go on writing.
+
+    Example: safemon backup project.yaml -o safemon-2026-03-01.db
+    """
+    from adapters.store.backup import back_up
+    from adapters.store.store import Mode, open_store
+    from analysis.figures import counted
+
+    location = store_location(project, db)
+    if output.is_file() and not force:
+        raise InputError("exists; choose another name, or replace it with --force", place=str(output))
+    with open_store(location, Mode.READ) as store:
+        events = back_up(store, output)
+    size = output.stat().st_size
+    if json:
+        print_json({"file": str(output), "events": events, "bytes": size})
+    else:
+        print_line(f"Wrote {output}: {counted(events, 'event')}, {size / 1e6:,.1f} MB. Use it with --db.")
