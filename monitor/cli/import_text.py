@@ -14,6 +14,8 @@ def print_summary(summary: Document) -> None:
         print_warning(f"{row['place']}: {row['cause']}")
     print_paragraph(_read(summary))
     print_paragraph(_stored(summary))
+    if summary["withdrawn"]:
+        print_paragraph(f"Of those already known, {summary['withdrawn']:,} stay withdrawn by a retraction.")
     if summary["rejected"] and not summary["dry_run"]:
         print_paragraph("`safemon rejected` lists the bad rows.")
     for entry in summary["unmatched_reasons"]:

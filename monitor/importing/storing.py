@@ -1,57 +1,59 @@
 """The second half of an import: what was staged is stored, a chunk to a transaction, and judged."""
 
+import logging
 import time
+from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 
-from adapters.store.errors import StoreUnavailable
-from adapters.store.store import Mode, Store, open_store, store_exists
-
 from adapters.assessment import assess, assess_and_record, put_in_force
-from analysis.errors import InputError
+from adapters.store.errors import StoreUnavailable
+from adapters.store.rehearsal import open_rehearsal
+from adapters.store.store import Mode, Store, open_store
 from contracts.design.design import Design
 from contracts.records import Batch, Outcome
 from contracts.verdict.results import Verdict
 from monitor.importing.staging import Report, Staged
 
+_COUNTS = ("stored", "duplicate", "withdrawn", "rejected")
+
+_log = logging.getLogger(__name__)
+
 
 @dataclass(frozen=True)
 class Stored:
-    new: int
-    duplicate: int
-    rejected: int
+    counts: dict[str, int]
+    """The sums of the store's outcomes."""
     before: Verdict
     after: Verdict
 
 
 def store_staged(stage: Staged, design: Design, location: str, batch: Batch, report: Report) -> Stored:
     with open_store(location, Mode.CREATE) as store:
-        before = assess(store, design, now=time.time()).verdict
-        with _explaining_interruption(batch):
-            counts = _write(stage, store, batch, report)
-        put_in_force(store, design, now=time.time())
-        return Stored(*counts, before, assess_and_record(store, design, now=time.time()).verdict)
+        try:
+            return _store_and_judge(stage, design, store, batch, report)
+        except (StoreUnavailable, KeyboardInterrupt):
+            _log.warning(
+                "part of the import may be stored, as batch %s; run it again to add the rest", batch.id
+            )
+            raise
 
 
 def rehearse_staged(stage: Staged, design: Design, location: str, batch: Batch, report: Report) -> Stored:
     """As `store_staged`, but it leaves no trace."""
-    with open_store(location if store_exists(location) else ":memory:", Mode.CREATE) as store:
-        before = assess(store, design, now=time.time()).verdict
-        with store.rehearsal():
-            counts = _write(stage, store, batch, report)
-            return Stored(*counts, before, assess(store, design, now=time.time()).verdict)
+    with open_rehearsal(location) as store:
+        return _store_and_judge(stage, design, store, batch, report)
 
 
-def _write(stage: Staged, store: Store, batch: Batch, report: Report) -> tuple[int, int, int]:
-    new = duplicate = rejected = done = 0
+def _store_and_judge(stage: Staged, design: Design, store: Store, batch: Batch, report: Report) -> Stored:
+    before = assess(store, design, now=time.time()).verdict
+    counts, done = Counter(dict.fromkeys(_COUNTS, 0)), 0
     for size, outcome in _outcomes(stage, store, batch):
-        new += outcome.stored
-        duplicate += outcome.duplicate
-        rejected += outcome.rejected
+        counts.update({name: getattr(outcome, name) for name in _COUNTS})
         done += size
         report(done / (len(stage.records) + len(stage.items)))
-    return new, duplicate, rejected
+    put_in_force(store, design, now=time.time())
+    return Stored(dict(counts), before, assess_and_record(store, design, now=time.time()).verdict)
 
 
 def _outcomes(stage: Staged, store: Store, batch: Batch) -> Iterator[tuple[int, Outcome]]:
@@ -59,14 +61,3 @@ def _outcomes(stage: Staged, store: Store, batch: Batch) -> Iterator[tuple[int, 
         yield len(records), store.restore(records)
     for items in stage.items.chunks():
         yield len(items), store.write(items, arrival=batch.time, batch=batch)
-
-
-@contextmanager
-def _explaining_interruption(batch: Batch) -> Iterator[None]:
-    remedy = f"Part of the import may be stored, as batch {batch.id}; run it again to add the rest."
-    try:
-        yield
-    except StoreUnavailable as error:
-        raise InputError(f"{error}\n{remedy}") from None
-    except KeyboardInterrupt:
-        raise InputError(f"interrupted\n{remedy}") from None

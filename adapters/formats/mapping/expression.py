@@ -37,7 +37,7 @@ def column_expression(name: str) -> Expression:
 
 
 def parse_expression(text: str) -> Expression:
-    tree = _parsed(" ".join(text.splitlines()).strip())
+    tree = _parsed(" ".join(text.splitlines()).replace("\xa0", " ").strip())
     _check(tree, 1)
     rewriter = _Rewriter()
     rewritten = rewriter.visit(tree)

@@ -20,7 +20,7 @@ class MappedColumns:
 
     def __init__(self, table: Table, cells: CellReader, mapping: Mapping) -> None:
         self._table = table
-        self._positions = find_columns(table, mapping.columns)
+        self._positions = find_columns(table, mapping.columns, exact_wins=True)
         self._mapper = Mapper(mapping, cells)
         self._mapping = mapping
         self._remark = cells.remarks.append

@@ -10,6 +10,15 @@ MAX_TEMPLATES = 100
 MAX_ONCE = 10_000
 
 
+def _not_left_blank(value: object) -> object:
+    if value is None:
+        raise ValueError("is empty; give an expression, or delete the key")
+    return value
+
+
+_Condition = Annotated[str | None, BeforeValidator(_not_left_blank)]
+
+
 class _Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
 
@@ -29,7 +38,7 @@ class LookupSpec(_Section):
 _KEYS: dict[str, Any] = dict.fromkeys(EVENT_KEYS, (Any, None))
 KeysSpec = create_model("KeysSpec", __base__=_Section, **_KEYS)
 TemplateSpec = create_model(
-    "TemplateSpec", __base__=_Section, when=(str | None, None), each=(str | None, None), **_KEYS
+    "TemplateSpec", __base__=_Section, when=(_Condition, None), each=(_Condition, None), **_KEYS
 )
 
 
@@ -50,7 +59,7 @@ class MappingSpec(_Section):
     decimal: Annotated[Literal["point", "comma"] | None, BeforeValidator(_lower_case)] = None
     sheet: Annotated[list[str | int], BeforeValidator(_listed)] = []
     records: str | None = None
-    where: str | None = None
+    where: _Condition = None
     fields: dict[str, Any] = {}
     events: list[dict[str, Any]] = Field([], max_length=MAX_TEMPLATES)
     once: list[dict[str, Any]] = Field([], max_length=MAX_ONCE)

@@ -114,14 +114,16 @@ class MissingColumns(InputError):
     """No row near the top names all the columns that are needed."""
 
 
-def find_columns(table: Table, names: Iterable[str]) -> dict[str, int]:
-    """The position of each of `names` that the table has."""
+def find_columns(table: Table, names: Iterable[str], *, exact_wins: bool = False) -> dict[str, int]:
+    """The position of each of `names` that the table has. `exact_wins` tells `Cost $` from `Cost %`."""
     positions: dict[str, list[int]] = {}
     for index, key in enumerate(table.keys):
         positions.setdefault(key, []).append(index)
     found = {}
     for name in names:
         matches = positions.get(column_key(name), [])
+        if exact_wins:
+            matches = [index for index in matches if table.header[index].strip() == name] or matches
         if len(matches) > 1:
             raise InputError(
                 f"columns {matches[0] + 1} and {matches[1] + 1} are both named {name!r}; rename one",

@@ -79,6 +79,11 @@ def test_a_missing_column_is_named(files):
     assert "did you mean 'Minute'" in message
 
 
+def test_columns_that_differ_only_in_signs_are_told_apart_by_exact_spelling(files):
+    table, mapping = files("a,b,Fails %,Fails #\nx,1,50,2\n", UNDATED % "count: {column: 'Fails #'}")
+    assert read(table, mapping=mapping).column("count") == [2]
+
+
 def test_a_repeated_header_or_a_comment_is_no_failure(files):
     table, mapping = files("a,b\nx,1\nA,B\n# checked\n\ny,2\n", UNDATED % "")
     assert read(table, mapping=mapping).column("asset") == ["x", "y"]

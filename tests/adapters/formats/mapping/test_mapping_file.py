@@ -23,6 +23,7 @@ METER = "fields:\n  type: meter\n  asset: a\n  time: {from: day}\n"
         (METER + "  hours: 5\nwhere: a = 1", 6, "compare with =="),
         (METER + "  hours: 5\nonce:\n  - {type: meter, asset: a, time: 2025-01-01}", 7, "hours: is missing"),
         (METER + "events:\n  - {hours: 5, mode: DD}", 6, "type meter has no such key"),
+        (METER + "  hours: 5\nwhere:", 6, "is empty"),
         (METER, 1, "needs the key 'hours'"),
         ("fields: {type: meter, asset: a, hours: 5}", 1, "needs a `time`, an `id` or both"),
         ("fields: {type: meter, asset: a, hours: 5, time: 01/02/2025}", 1, "write it as 2026-03-01"),
