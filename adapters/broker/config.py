@@ -7,14 +7,15 @@ from typing import Any
 from adapters.broker.settings import EmbeddedSettings
 from adapters.broker.users import User
 from adapters.endpoint import Endpoint
-from adapters.mqtt.connection import WINDOW
+from adapters.mqtt.inbox import WINDOW
 from adapters.mqtt.topics import StatusTopics
+from contracts.events.limits import MAX_PAYLOAD_BYTES
 
 RESEND_SECONDS = 3
 """How long the broker waits for an acknowledgement before it sends a message again."""
 
-MAX_MESSAGE_BYTES = 2 * 1024 * 1024
-"""Above our own limit, so that a message just past that is kept as a reject. A larger one ends its connection."""
+MAX_MESSAGE_BYTES = MAX_PAYLOAD_BYTES + 2**20
+"""Above our own limit, so that a message just past that is kept as a reject. More ends the connection."""
 
 _ANONYMOUS = User("anonymous", "")
 _INTERNAL_SUBJECTS = ("$JS.>", "$SYS.>", "$MQTT.>")
@@ -34,12 +35,20 @@ def server_config(
     users = [_account(daemon)]
     for device in [_ANONYMOUS] if devices is None else devices:
         users.append(_account(device) | {"permissions": _permissions(device, settings.confine, status)})
-    mqtt: dict[str, Any] = {"listen": str(listen), "ack_wait": f"{RESEND_SECONDS}s", "max_ack_pending": WINDOW}
+    mqtt: dict[str, Any] = {
+        "listen": str(listen),
+        "ack_wait": f"{RESEND_SECONDS}s",
+        "max_ack_pending": WINDOW,
+    }
     if devices is None:
         mqtt["no_auth_user"] = _ANONYMOUS.name
     if settings.cert:
         key = settings.key or settings.cert
-        mqtt["tls"] = {"cert_file": str(settings.cert.absolute()), "key_file": str(key.absolute()), "timeout": 10}
+        mqtt["tls"] = {
+            "cert_file": str(settings.cert.absolute()),
+            "key_file": str(key.absolute()),
+            "timeout": 10,
+        }
     return {
         "server_name": "safemon",
         # The NATS port cannot be turned off, but every user is limited to MQTT.
@@ -49,7 +58,8 @@ def server_config(
         # Room and time for a full window, or a backlog of large messages gets us cut off as too slow.
         "max_pending": WINDOW * MAX_MESSAGE_BYTES,
         "write_deadline": "60s",
-        "jetstream": {"store_dir": str(queue.absolute())} | ({"sync_interval": "always"} if settings.sync else {}),
+        "jetstream": {"store_dir": str(queue.absolute())}
+        | ({"sync_interval": "always"} if settings.sync else {}),
         "mqtt": mqtt,
         "authorization": {"users": users},
     }

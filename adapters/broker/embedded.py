@@ -83,7 +83,7 @@ class EmbeddedBroker:
             low = self.free_bytes < _LOW_DISK_BYTES
             if low and not warned:
                 logger.warning(
-                    "only %d MB are free for the embedded broker's queue in %s; with none, it takes no messages",
+                    "only %d MB are free for the broker's queue in %s; with none, it takes no messages",
                     self.free_bytes // 10**6,
                     self.folder.path,
                 )

@@ -54,7 +54,9 @@ class Server:
             stdin=asyncio.subprocess.PIPE,
             stdout=asyncio.subprocess.PIPE,
             stderr=asyncio.subprocess.STDOUT,
-            env={name: value for name, value in os.environ.items() if not name.startswith(("SAFEMON_", "PG"))},
+            env={
+                name: value for name, value in os.environ.items() if not name.startswith(("SAFEMON_", "PG"))
+            },
             pass_fds=[folder.lock],
             # Out of the terminal's reach, so that Ctrl-C lets the daemon finish with it first.
             start_new_session=True,
@@ -110,7 +112,9 @@ class Server:
             self._listening.set()
         elif "Publish Violation" in text:
             self._on_denied()
-            self._denials.warning("the embedded broker dropped a message that its sender may not publish: %s", text)
+            self._denials.warning(
+                "the embedded broker dropped a message that its sender may not publish: %s", text
+            )
         elif level != "INF" and not text.startswith(_EXPECTED):
             self._last_complaint = text
             self._complaints.warning("embedded broker: %s", text)

@@ -37,7 +37,9 @@ def read_users(path: Path) -> list[User]:
     try:
         document = YamlDocument(text, path)
     except InputError as error:
-        cause = f"not valid YAML, or a name is repeated; {_FORM}, with quotes around a password that has signs"
+        cause = (
+            f"not valid YAML, or a name is repeated; {_FORM}, with quotes around a password that has signs"
+        )
         raise InputError(cause, place=error.place) from None
     if not isinstance(document.data, dict) or not document.data:
         raise InputError(_FORM, place=document.place())

@@ -16,6 +16,7 @@ Deliver = Callable[[str, bytes, int, bool], None]
 """Takes the topic, the payload, the packet id (zero at QoS 0) and whether the message was sent before."""
 
 _READ_BYTES = 128 * 1024
+_LONGEST_HEADER = 5
 _QOS_BITS = 0x06
 _DUP_BIT = 0x08
 _PUBACK = struct.Struct("!BBH")
@@ -40,9 +41,13 @@ class BulkClient(paho.Client):
         self._position = 0
         self._drained = False
         self.socket_error: OSError | None = None
+        self.before_close: Callable[[], None] = lambda: None
+        """In place of `on_socket_close`, which hangs if a callback has dropped the connection."""
 
-    def read_packet(self) -> bool:
-        """Handles the next packet if it has come, and tells whether more may be waiting."""
+    def read(self, most: int) -> bool:
+        """Handles up to `most` packets that have come, and tells whether more may be waiting."""
+        if not self._in_packet["command"] and self._take_whole_messages(most):
+            return True
         self._drained = False
         self.loop_read()
         if self._sock is None:
@@ -58,6 +63,10 @@ class BulkClient(paho.Client):
         """Closes the socket with no farewell, so that the broker sends the last will."""
         self._sock_close()
 
+    def _sock_close(self) -> None:
+        self.before_close()
+        super()._sock_close()
+
     def _sock_recv(self, bufsize: int) -> bytes:
         start = self._position
         if start >= len(self._received):
@@ -72,30 +81,49 @@ class BulkClient(paho.Client):
         self._position = start + bufsize
         return self._received[start : self._position]
 
+    def _take_whole_messages(self, most: int) -> bool:
+        """Delivers the PUBLISH packets that lie whole in the buffer. All others are left to paho."""
+        data, start = self._received, self._position
+        position, size = start, len(data)
+        while most and size - position > _LONGEST_HEADER and data[position] & 0xF0 == paho.PUBLISH:
+            body, end = _measured(data, position + 1)
+            if end > size:
+                break
+            self._take_message(data[position], data, body, end)
+            position = end
+            most -= 1
+        self._position = position
+        return position > start
+
     def _handle_publish(self) -> MQTTErrorCode:
+        packet = bytes(self._in_packet["packet"])
+        self._take_message(self._in_packet["command"], packet, 0, len(packet))
+        return MQTTErrorCode.MQTT_ERR_SUCCESS
+
+    def _take_message(self, flags: int, data: bytes, start: int, end: int) -> None:
         """Takes a PUBLISH apart (MQTT 5.0, section 3.3), passing over its properties.
 
         We use none, and paho drops the connection over one that it dislikes: the broker would then send
         that message again for ever, ahead of all others.
         """
-        flags, packet = self._in_packet["command"], self._in_packet["packet"]
-        end = 2 + (packet[0] << 8 | packet[1])
-        topic = packet[2:end].decode(errors="replace")
+        position = start + 2 + (data[start] << 8 | data[start + 1])
+        topic = data[start + 2 : position].decode(errors="replace")
         packet_id = 0
         if flags & _QOS_BITS:
-            packet_id = packet[end] << 8 | packet[end + 1]
-            end += 2
+            packet_id = data[position] << 8 | data[position + 1]
+            position += 2
         if self._has_properties:
-            end = _past_properties(packet, end)
-        self._deliver(topic, bytes(packet[end:]), packet_id, bool(flags & _DUP_BIT))
-        return MQTTErrorCode.MQTT_ERR_SUCCESS
+            position = _measured(data, position)[1] if data[position] else position + 1
+        if position > end:
+            raise ValueError("a PUBLISH is shorter than its own header")
+        self._deliver(topic, data[position:end], packet_id, bool(flags & _DUP_BIT))
 
 
-def _past_properties(packet: bytearray, position: int) -> int:
-    """They follow their length, which has seven bits in each byte, the lowest first."""
+def _measured(data: bytes, position: int) -> tuple[int, int]:
+    """The start and end of what follows a length, which has seven bits in each byte, the lowest first."""
     length = shift = 0
-    while packet[position] & 0x80:
-        length |= (packet[position] & 0x7F) << shift
+    while (byte := data[position]) & 0x80:
+        length |= (byte & 0x7F) << shift
         position += 1
         shift += 7
-    return position + 1 + (length | packet[position] << shift)
+    return position + 1, position + 1 + (length | byte << shift)

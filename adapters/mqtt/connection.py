@@ -15,16 +15,13 @@ from paho.mqtt.reasoncodes import ReasonCode
 
 from adapters.mqtt.access import BrokerAccess
 from adapters.mqtt.bulk_client import BulkClient
-from adapters.mqtt.inbox import Inbox, Message
-
-WINDOW = 1000
-"""Unacknowledged messages that a broker may send."""
+from adapters.mqtt.inbox import WINDOW, Inbox, Message
 
 _KEEPALIVE_SECONDS = 30
 _CONNECT_SECONDS = 10
 _FAREWELL_SECONDS = 2
 _NEVER_EXPIRES = 0xFFFFFFFF
-_PACKETS_PER_TURN = 1000
+_READS_PER_TURN = 8
 _UNSUPPORTED_VERSION = 0x84
 _SESSION_TAKEN_OVER = 0x8E
 
@@ -74,7 +71,7 @@ class Connection:
         if (sock := self._client.socket()) is None:
             raise ConnectionLostError("it closed the connection")
         self._socket = sock.fileno()
-        self._client.on_socket_close = self._on_socket_close
+        self._client.before_close = self._on_socket_close
         self._client.on_disconnect = self._on_disconnect
         self._loop.add_reader(self._socket, self._read)
         self._tick()
@@ -164,7 +161,7 @@ class Connection:
         raise self.lost.result()
 
     def _read(self) -> None:
-        for _ in range(_PACKETS_PER_TURN):
+        for _ in range(_READS_PER_TURN):
             if self._socket is None or self._paused:
                 return
             # Until the broker has accepted us there is nothing to take, so its answer is always read.
@@ -173,7 +170,7 @@ class Connection:
                 self._paused = self._loop.create_task(self._resume_when_there_is_room())
                 return
             try:
-                if not self._client.read_packet():
+                if not self._client.read(self._inbox.room or 1):
                     break
             except Exception:  # paho raises many kinds over bytes that are not MQTT
                 self._end(ConnectionLostError("what it sent is not valid MQTT", maybe_wrong_version=True))
@@ -224,7 +221,9 @@ class Connection:
         self._digests[packet_id] = digest
         self._inbox.put(Message(topic, None if is_copy else payload, packet_id, self))
 
-    def _on_connect(self, _: object, __: object, flags: paho.ConnectFlags, reason: ReasonCode, *___: object) -> None:
+    def _on_connect(
+        self, _: object, __: object, flags: paho.ConnectFlags, reason: ReasonCode, *___: object
+    ) -> None:
         if reason.is_failure:
             wrong_version = reason.value == _UNSUPPORTED_VERSION
             self._end(ConnectionLostError(f"it refuses us: {reason}", maybe_wrong_version=wrong_version))
@@ -252,7 +251,7 @@ class Connection:
             )
         )
 
-    def _on_socket_close(self, *_: object) -> None:
+    def _on_socket_close(self) -> None:
         if self._socket is not None:
             self._loop.remove_reader(self._socket)
             self._loop.remove_writer(self._socket)

@@ -6,6 +6,9 @@ from itertools import groupby
 from operator import attrgetter
 from typing import NamedTuple, Protocol
 
+WINDOW = 1000
+"""Unacknowledged messages that a broker may send."""
+
 MAX_MESSAGES = 4000
 MAX_BYTES = 2 * 1024 * 1024
 """Reading pauses at either limit, because some brokers overrun the window that they have agreed to."""
@@ -42,8 +45,17 @@ class Inbox:
         return not (self.unacknowledged or self.declined)
 
     @property
+    def room(self) -> int:
+        return max(MAX_MESSAGES - len(self._waiting), 0)
+
+    @property
     def full(self) -> bool:
         return len(self._waiting) >= MAX_MESSAGES or self._bytes >= MAX_BYTES
+
+    @property
+    def behind(self) -> bool:
+        """Whether the broker seems to hold a backlog for us."""
+        return self.full or self.unacknowledged >= WINDOW
 
     def put(self, message: Message) -> None:
         if not self._waiting:

@@ -1,5 +1,7 @@
-"""The topics on which the daemon publishes, which it never reads and no device may use."""
+"""Topic filters, and the topics on which the daemon publishes, which it never reads."""
 
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from analysis.errors import InputError
@@ -13,7 +15,9 @@ class StatusTopics:
 
     def __post_init__(self) -> None:
         if not all(is_topic_level(level) for level in self.prefix.split("/")):
-            raise InputError("expected a topic with no wildcard, space or empty level", place="--status-topic")
+            raise InputError(
+                "expected a topic with no wildcard, space or empty level", place="--status-topic"
+            )
 
     def contract(self, contract_id: str) -> str:
         return f"{self.prefix}/contracts/{contract_id}"
@@ -30,3 +34,17 @@ class StatusTopics:
 
 def is_topic_level(text: str) -> bool:
     return bool(text) and text.isprintable() and not text.startswith("$") and not set(text) & set("/+# ")
+
+
+def filter_pattern(topic_filter: str) -> str:
+    """A regular expression for the topics that the filter matches (MQTT 5.0, section 4.7)."""
+    levels = ["[^/]*" if level == "+" else re.escape(level) for level in topic_filter.split("/")]
+    if topic_filter.endswith("#"):
+        return "/".join(levels[:-1]) + r"(?:/|\Z)" if len(levels) > 1 else ""
+    return "/".join(levels) + r"\Z"
+
+
+def narrowest_first(filters: Iterable[str]) -> list[str]:
+    """Level by level, a name comes before `+`, and that before `#`."""
+    width = {"+": 1, "#": 2}
+    return sorted(filters, key=lambda name: ([width.get(level, 0) for level in name.split("/")], name))

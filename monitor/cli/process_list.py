@@ -8,7 +8,9 @@ from collections.abc import Mapping
 from monitor.cli.network_options import variable_for
 from monitor.cli.output import print_warning
 
-_SECRET_IN_URL = re.compile(r"^(?:\w+://|(?!\w+://))[^/@:]*:.*@|^\w+://.*[?&]\w*(?:password|token)=", re.IGNORECASE)
+_SECRET_IN_URL = re.compile(
+    r"^(?:\w+://|(?!\w+://))[^/@:]*:.*@|^\w+://.*[?&]\w*(?:password|token)=", re.IGNORECASE
+)
 
 
 def hide_passwords(urls: Mapping[str, str | None]) -> None:
@@ -17,7 +19,9 @@ def hide_passwords(urls: Mapping[str, str | None]) -> None:
     for option, url in urls.items():
         if url and _SECRET_IN_URL.search(url) and (others := _without(arguments, option)) != arguments:
             arguments, moved[variable_for(option)] = others, url
-            print_warning(f"other users could see the password in {option}; set {variable_for(option)} instead")
+            print_warning(
+                f"other users could see the password in {option}; set {variable_for(option)} instead"
+            )
     if moved:
         os.execve(sys.executable, [sys.executable, *arguments[1:]], os.environ | moved)
 

@@ -22,7 +22,8 @@ _StatusTopic = Annotated[
     str, setting("--status-topic", "PREFIX", "Where to publish the contracts' statuses, or 'none'.")
 ]
 _ClientId = Annotated[
-    str | None, setting("--client-id", "ID", "Names our queue at the broker. Default: random, and kept.", OWN_BROKER)
+    str | None,
+    setting("--client-id", "ID", "Names our queue at the broker. Default: random, and kept.", OWN_BROKER),
 ]
 _Share = Annotated[
     str | None, setting("--share", "GROUP", "Split the messages among this group's daemons.", OWN_BROKER)
@@ -42,7 +43,8 @@ _MqttCert = Annotated[
 ]
 _MqttKey = Annotated[Path | None, setting("--mqtt-key", "FILE", "The certificate's key.", EMBEDDED_BROKER)]
 _MqttSync = Annotated[
-    bool, setting("--mqtt-sync", None, "Flush each message to disk, against power loss. Slow.", EMBEDDED_BROKER)
+    bool,
+    setting("--mqtt-sync", None, "Flush each message to disk, against power loss. Slow.", EMBEDDED_BROKER),
 ]
 _NatsServer = Annotated[
     Path | None, setting("--nats-server", "PATH", "Your own nats-server program.", EMBEDDED_BROKER)
@@ -102,7 +104,9 @@ def command(
     source: BrokerAccess | EmbeddedSettings
     if broker:
         if any(embedded):
-            raise InputError("--nats-server and the --mqtt-* options are for the embedded broker, not --broker")
+            raise InputError(
+                "--nats-server and the --mqtt-* options are for the embedded broker, not --broker"
+            )
         source = network.access_from_options(broker, *login)
     elif any(login):
         raise InputError("the --broker-* options need --broker URL")

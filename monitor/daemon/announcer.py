@@ -26,7 +26,9 @@ def last_will(topics: StatusTopics, member: str | None) -> Retained:
 
 
 class Announcer:
-    def __init__(self, topics: StatusTopics, subscriber: Subscriber, verdict: LiveVerdict, writer: Writer) -> None:
+    def __init__(
+        self, topics: StatusTopics, subscriber: Subscriber, verdict: LiveVerdict, writer: Writer
+    ) -> None:
         assert subscriber.session.will is not None
         self._presence = subscriber.session.will.topic
         self._topics = topics
@@ -56,14 +58,17 @@ class Announcer:
             verdict = self._verdict.current.verdict
             gist = self._gist(verdict)
             if gist != told:
-                await self._publish(connection, verdict, [name for name in gist if gist[name] != told.get(name)])
+                await self._publish(
+                    connection, verdict, [name for name in gist if gist[name] != told.get(name)]
+                )
                 told = gist
             await self._news.wait()
 
     def _gist(self, verdict: Verdict) -> dict[str, object]:
         """By topic, what is worth a message at once when it changes."""
         gist: dict[str, object] = {
-            self._topics.contract(contract.id): (contract.status, contract.flags) for contract in verdict.contracts
+            self._topics.contract(contract.id): (contract.status, contract.flags)
+            for contract in verdict.contracts
         }
         return gist | {self._presence: verdict.status}
 
@@ -77,7 +82,9 @@ class Announcer:
         messages += [Retained(topic, to_json(bodies[topic]).encode()) for topic in topics]
         refused = not all(await asyncio.gather(*map(connection.publish, messages)))
         if refused and not self._refused:
-            logger.warning("the broker refuses our statuses; let the daemon publish to %s/#", self._topics.prefix)
+            logger.warning(
+                "the broker refuses our statuses; let the daemon publish to %s/#", self._topics.prefix
+            )
         self._refused = refused
         if self._retained != contracts.keys():
             self._retained = set(contracts)

@@ -75,7 +75,7 @@ async def _embedded_link(
 
 
 async def _prepare(broker: EmbeddedBroker, subscriber: Subscriber) -> None:
-    """A broker acknowledges and discards what nobody has subscribed to, so we do before devices are let in."""
+    """A broker acknowledges and discards what nobody has subscribed to, so we do before devices can come."""
     async with broker.in_private() as access:
         try:
             await subscriber.prepare(access)
@@ -101,7 +101,7 @@ async def _subscriber(session: Session, where: str, filters: Iterable[str], writ
 
 async def _default_client_id(settings: Settings, writer: Writer) -> str:
     """Stable, so that the broker keeps our queue, and short enough for any broker."""
-    client_id = await writer.attempt(_stored_client_id)
+    client_id = await writer.insist(_stored_client_id)
     if not settings.share:
         return client_id
     logger.warning(

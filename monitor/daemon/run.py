@@ -98,7 +98,7 @@ async def _live(
 
 def _background_work(settings: Settings, daemon: Daemon) -> Iterator[Coroutine[Any, Any, None]]:
     yield daemon.link.run()
-    yield daemon.mqtt_intake.run(daemon.link.subscriber.inbox)
+    yield daemon.take_messages()
     yield daemon.writer.probe()
     yield daemon.verdict.run()
     if settings.status_topics:

@@ -32,7 +32,9 @@ class Settings:
             raise InputError("--protect-reads needs a token: set SAFEMON_TOKEN or give --token-file")
         for option, name in (("--client-id", self.client_id), ("--share", self.share)):
             if name is not None and not (is_topic_level(name) and len(name) <= _LONGEST_NAME):
-                cause = f"expected up to {_LONGEST_NAME} characters with no space, /, + or #, and no leading $"
+                cause = (
+                    f"expected up to {_LONGEST_NAME} characters with no space, /, + or #, and no leading $"
+                )
                 raise InputError(cause, place=option)
         if isinstance(self.broker, EmbeddedSettings):
             if self.share:

@@ -10,6 +10,9 @@ from adapters.store.store import Mode, Store, open_store
 
 T = TypeVar("T")
 
+_LOCK_SECONDS = 3
+"""Short, so that a locked store is soon reported. The daemon tries again."""
+
 
 class StoreThread:
     def __init__(self, store: Store, thread: ThreadPoolExecutor) -> None:
@@ -25,7 +28,8 @@ class StoreThread:
 async def store_thread(location: str, mode: Mode) -> AsyncIterator[StoreThread]:
     thread = ThreadPoolExecutor(1, "store")
     try:
-        connection = StoreThread(await asyncio.wrap_future(thread.submit(open_store, location, mode)), thread)
+        opening = thread.submit(open_store, location, mode, _LOCK_SECONDS)
+        connection = StoreThread(await asyncio.wrap_future(opening), thread)
         try:
             yield connection
         finally:

@@ -50,6 +50,12 @@ class Writer:
             self._recovered()
         return result
 
+    async def promptly(self, work: Callable[[Store], T]) -> T:
+        """As `attempt`, but it does not queue behind a store that is known to be unwell."""
+        if problem := self.problem:
+            raise StoreUnavailable(problem)
+        return await self.attempt(work)
+
     async def insist(self, work: Callable[[Store], T]) -> T:
         """Tries until the store takes it. Till then the store is not well, though smaller writes succeed."""
         with suppress(StoreUnavailable):

@@ -21,7 +21,14 @@ TOPIC = "safemon/agv-01/events"
 
 
 def failure(name, **keys):
-    return {"type": "failure", "id": f"f-{name}", "time": "2026-03-01T08:15:00Z", "component": "lidar", "mode": "DD", **keys}
+    return {
+        "type": "failure",
+        "id": f"f-{name}",
+        "time": "2026-03-01T08:15:00Z",
+        "component": "lidar",
+        "mode": "DD",
+        **keys,
+    }
 
 
 def exposure(name, hours=1, **keys):
@@ -96,7 +103,11 @@ class Daemon:
         self.process = None
         self._log = self.folder / f"daemon-{self.port}.log"
         self._http = httpx.Client(
-            base_url=self.url, headers={"Authorization": f"Bearer {TOKEN}"}, timeout=60, trust_env=False, verify=False
+            base_url=self.url,
+            headers={"Authorization": f"Bearer {TOKEN}"},
+            timeout=60,
+            trust_env=False,
+            verify=False,
         )
 
     def start(self, until="/readyz"):
@@ -177,7 +188,8 @@ class Daemon:
     def wait_for_stored(self, count):
         """Waits until the verdict holds at least `count` events, and returns the status document."""
         return self.wait(
-            lambda: (status := self.status())["events"]["stored"] >= count and status, f"{count} stored events"
+            lambda: (status := self.status())["events"]["stored"] >= count and status,
+            f"{count} stored events",
         )
 
     def wait_for_log(self, text, times=1):

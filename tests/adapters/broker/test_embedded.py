@@ -22,7 +22,15 @@ from analysis.errors import InputError
 from tests.support.certificates import Authority
 from tests.support.daemon import listening
 from tests.support.servers import free_port, is_listening
-from tests.support.subscribing import eventually, in_background, new_subscriber, receive, send, subscribing, take
+from tests.support.subscribing import (
+    eventually,
+    in_background,
+    new_subscriber,
+    receive,
+    send,
+    subscribing,
+    take,
+)
 
 AGV_1 = ("agv-01", "one-s3cret")
 USERS = """

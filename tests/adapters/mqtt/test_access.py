@@ -65,7 +65,10 @@ def test_an_unusable_certificate_file_is_named(tmp_path):
     authority = Authority(tmp_path)
     cert, key = authority.issue("client")
     locked = tmp_path / "locked.key"
-    subprocess.run([program("openssl"), "pkey", "-in", key, "-aes128", "-passout", "pass:word", "-out", locked], check=True)
+    subprocess.run(
+        [program("openssl"), "pkey", "-in", key, "-aes128", "-passout", "pass:word", "-out", locked],
+        check=True,
+    )
     for options, message in [
         ({"ca": tmp_path / "absent.crt"}, "absent.crt: cannot read"),
         ({"ca": key}, "client.key: not a CA certificate"),

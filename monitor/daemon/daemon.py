@@ -1,0 +1,153 @@
+"""The daemon's parts, put together. To the HTTP routes it is their `Backend`."""
+
+import asyncio
+import logging
+import time
+from collections.abc import AsyncIterator, Callable
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
+from functools import partial
+from typing import TypeVar
+
+from adapters.assessment import Assessment, put_in_force
+from adapters.formats.project_file import load_design
+from adapters.intake_health import IntakeHealth
+from adapters.store.location import shown_location
+from adapters.store.store import Mode, Store
+from analysis.errors import InputError
+from contracts.design.design import Design
+from contracts.records import Outcome
+from monitor.daemon.intake import Intake
+from monitor.daemon.link import Link, open_link
+from monitor.daemon.live_verdict import LiveVerdict
+from monitor.daemon.routes import Routes
+from monitor.daemon.settings import Settings
+from monitor.daemon.store_thread import StoreThread, store_thread
+from monitor.daemon.writer import Writer
+
+logger = logging.getLogger(__name__)
+
+T = TypeVar("T")
+
+_FINISH_SECONDS = 10
+
+
+class Daemon:
+    def __init__(
+        self,
+        settings: Settings,
+        writer: Writer,
+        reader: StoreThread,
+        link: Link,
+        verdict: LiveVerdict,
+        routes: Routes,
+    ) -> None:
+        self.writer = writer
+        self.link = link
+        self.verdict = verdict
+        self._settings = settings
+        self._reader = reader
+        self._intake = Intake(routes, writer, verdict.hurry)
+        self._reload_failed = False
+
+    def assessment(self) -> Assessment:
+        return self.verdict.current
+
+    def intake(self) -> IntakeHealth:
+        subscriber, embedded, store_problem = self.link.subscriber, self.link.embedded, self.writer.problem
+        return IntakeHealth(
+            broker=subscriber.session.access.url,
+            mqtt_connected=subscriber.connection is not None,
+            subscribed=subscriber.subscribed,
+            store_writable=not store_problem,
+            problem="; ".join(filter(None, (store_problem, subscriber.problem))),
+            stored=self._intake.stored,
+            duplicate=self._intake.duplicate,
+            rejected=self._intake.rejected,
+            queued_messages=subscriber.inbox.unacknowledged,
+            reconnects=subscriber.reconnects,
+            sessions_lost=subscriber.sessions_lost,
+            client_id_conflicts=subscriber.client_id_conflicts,
+            sequence_gaps=self._intake.sequence_gaps,
+            broker_restarts=embedded.restarts if embedded else 0,
+            denied_publishes=embedded.denied_publishes if embedded else 0,
+            broker_free_bytes=embedded.free_bytes if embedded else None,
+            store_errors=self.writer.errors,
+            reload_failed=self._reload_failed,
+        )
+
+    async def submit(self, payload: bytes) -> Outcome:
+        outcome = await self._intake.submit(payload)
+        await self.verdict.refresh()
+        return outcome
+
+    async def read(self, work: Callable[[Store], T]) -> T:
+        return await self._reader.call(work)
+
+    async def write(self, work: Callable[[Store], T]) -> T:
+        result = await self.writer.promptly(work)
+        await self.verdict.refresh()
+        return result
+
+    async def take_messages(self) -> None:
+        await self._intake.run(self.link.subscriber.inbox)
+
+    async def finish_intake(self) -> None:
+        """Stores and acknowledges what has come, so that the broker need not send it again."""
+        subscriber = self.link.subscriber
+        if subscriber.connection:
+            subscriber.connection.stop_taking()
+        with suppress(TimeoutError):
+            async with asyncio.timeout(_FINISH_SECONDS):
+                while subscriber.inbox.unacknowledged and not self.writer.problem:  # noqa: ASYNC110
+                    await asyncio.sleep(0.02)
+
+    async def reload(self) -> None:
+        """The project and the embedded broker's users: one that is wrong does not hold the other back."""
+        parts = {"the project": self._reload_project}
+        if self.link.embedded:
+            parts["the broker's configuration"] = self.link.embedded.reload
+        failed = False
+        for name, reload in parts.items():
+            try:
+                await reload()
+            except Exception as error:  # no edit of a file may stop intake
+                unforeseen = not isinstance(error, InputError | OSError)
+                logger.error("cannot reload %s, so the old one stays: %s", name, error, exc_info=unforeseen)
+                failed = True
+        self._reload_failed = failed
+
+    async def _reload_project(self) -> None:
+        design, routes = await asyncio.to_thread(_load, self._settings)
+        await _put_in_force(design, self.writer)
+        self.verdict.design = design
+        self._intake.routes = routes.succeeding(self._intake.routes)
+        self.link.subscriber.follow(routes.filters)
+        await self.verdict.refresh()
+        logger.info("reloaded %s (digest %.12s)", self._settings.project, design.digest)
+
+
+@asynccontextmanager
+async def open_daemon(settings: Settings) -> AsyncIterator[Daemon]:
+    design, routes = await asyncio.to_thread(_load, settings)
+    async with AsyncExitStack() as stack:
+        # A connection each, so that neither the verdict nor a slow request holds up intake.
+        writer = Writer(await stack.enter_async_context(store_thread(settings.db, Mode.CREATE)))
+        judge = await stack.enter_async_context(store_thread(settings.db, Mode.WRITE))
+        reader = await stack.enter_async_context(store_thread(settings.db, Mode.READ))
+        logger.info("the store is %s", shown_location(settings.db))
+        link = await stack.enter_async_context(open_link(settings, routes.filters, writer))
+        await _put_in_force(design, writer)
+        verdict = LiveVerdict(judge, design, lambda: link.subscriber.inbox.behind)
+        yield Daemon(settings, writer, reader, link, verdict, routes)
+
+
+def _load(settings: Settings) -> tuple[Design, Routes]:
+    design = load_design(settings.project, node_limit=settings.node_limit)
+    routes = Routes(design.project.mqtt, settings)
+    for warning in design.warnings:
+        logger.warning("%s", warning)
+    return design, routes
+
+
+async def _put_in_force(design: Design, writer: Writer) -> None:
+    await writer.insist(partial(put_in_force, design=design, now=time.time()))

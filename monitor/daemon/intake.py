@@ -1,0 +1,113 @@
+"""From messages and requests to the store: read, commit, and only then acknowledge."""
+
+import logging
+import time
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
+from functools import partial
+from typing import NamedTuple
+
+from adapters.formats.payload import read_payload
+from adapters.log_limit import LimitedLog
+from adapters.mqtt.inbox import Inbox, Message
+from adapters.store.store import Store, StoreUnavailable
+from contracts.events.event import Event
+from contracts.events.rejects import Reject, reject
+from contracts.records import Outcome
+from monitor.daemon.routes import Reading, Routes
+from monitor.daemon.writer import Writer
+
+logger = logging.getLogger(__name__)
+
+HTTP_PLACE = "POST /api/v1/events"
+_ITEMS_PER_COMMIT = 20_000
+"""Bounds memory, since few bytes can hold many elements."""
+
+
+class _Commit(NamedTuple):
+    messages: int
+    outcome: Outcome
+    telling: bool
+    """Whether it held anything but hours."""
+    header_gaps: Sequence[tuple[str, int]] = ()
+
+
+class Intake:
+    """`hurry` is called when something has been stored that may break a contract."""
+
+    def __init__(self, routes: Routes, writer: Writer, hurry: Callable[[], None]) -> None:
+        self.routes = routes
+        self.stored = self.duplicate = self.rejected = self.sequence_gaps = 0
+        self._writer = writer
+        self._hurry = hurry
+        self._reject_log = LimitedLog(logger)
+        self._gap_log = LimitedLog(logger)
+
+    async def run(self, inbox: Inbox) -> None:
+        while True:
+            messages = await inbox.take()
+            while messages:
+                commit = await self._writer.insist(partial(self._commit_or_isolate, messages, time.time()))
+                inbox.acknowledge(messages[: commit.messages])
+                self._account_for(commit)
+                messages = messages[commit.messages :]
+
+    async def submit(self, payload: bytes) -> Outcome:
+        """Raises `StoreUnavailable` rather than wait: an HTTP client can try again."""
+        arrival = time.time()
+
+        def write(store: Store) -> _Commit:
+            items = read_payload(payload, topic=HTTP_PLACE, arrival=arrival)
+            return _Commit(1, store.write(items, arrival=arrival), _is_telling(items))
+
+        self._account_for(commit := await self._writer.promptly(write))
+        return commit.outcome
+
+    def _commit_or_isolate(self, messages: Sequence[Message], arrival: float, store: Store) -> _Commit:
+        """A message that meets a fault of ours would come again after every restart, ahead of all others."""
+        while True:
+            try:
+                return self._commit(messages, arrival, store)
+            except StoreUnavailable:
+                raise
+            except Exception as error:
+                if len(messages) == 1:
+                    cause = f"safemon failed on this message ({type(error).__name__}: {error})"
+                    refused = reject(messages[0].topic, cause, messages[0].payload, failure_report=True)
+                    return _Commit(1, store.write([refused], arrival=arrival), telling=True)
+                messages = messages[: len(messages) // 2]
+
+    def _commit(self, messages: Sequence[Message], arrival: float, store: Store) -> _Commit:
+        """Stores the first of the messages, and usually all."""
+        routes, reading, taken = self.routes, Reading(arrival, store.recall), 0
+        # Where nothing is recalled, other daemons can write while this one reads.
+        with store.transaction() if routes.need_memory else nullcontext():
+            for topic, payload, _, _ in messages:
+                if len(reading.items) >= _ITEMS_PER_COMMIT:
+                    break
+                if payload is not None:
+                    routes.read(topic, payload, reading)
+                taken += 1
+            outcome = Outcome()
+            if reading.items or reading.state:
+                outcome = store.write(reading.items, arrival=arrival, state=reading.state)
+        return _Commit(taken, outcome, _is_telling(reading.items), reading.header_gaps)
+
+    def _account_for(self, commit: _Commit) -> None:
+        outcome = commit.outcome
+        self.stored += outcome.stored
+        self.duplicate += outcome.duplicate
+        self.rejected += outcome.rejected
+        self.sequence_gaps += len(outcome.gaps) + len(commit.header_gaps)
+        for refused in outcome.rejects:
+            self._reject_log.warning("rejected a message on %s: %s", refused.place, refused.reason)
+        for gap in outcome.gaps:
+            self._gap_log.warning("a gap in the seq of %s: %d to %d are missing", *gap)
+        for topic, missing in commit.header_gaps:
+            self._gap_log.warning("a gap in the headerId on %s: %d missing", topic, missing)
+        if commit.telling and (outcome.stored or outcome.rejects):
+            self._hurry()
+
+
+def _is_telling(items: Sequence[Event | Reject]) -> bool:
+    return any(item.failure_report if isinstance(item, Reject) else item.hours is None for item in items)
