@@ -56,9 +56,7 @@ class Conflicts:
         return list(islice(self._events(), limit))
 
     def _events(self) -> Iterator[StoredEvent]:
-        with_id = (
-            "id = ? AND id_scope = ? AND id <> '' AND retraction = '' ORDER BY time DESC, digest LIMIT ?"
-        )
+        with_id = "id = ? AND id_scope = ? AND id <> '' AND retraction = '' ORDER BY number DESC LIMIT ?"
         for event_id, scope in self._database.rows(_SHARED_IDS):
             yield from list(self._log.select(with_id, event_id, scope, _EVENTS_SHOWN_PER_ID))
 

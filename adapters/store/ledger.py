@@ -88,7 +88,7 @@ class Ledger:
         readings: defaultdict[int, list[LoggedReading]] = defaultdict(list)
         for number, series, event in events:
             if event.hours is None:
-                tally.add_event(series, event, event.count)
+                tally.add_event(series, event, amount=event.count, fleet=0)
             elif event.series.type == "meter":
                 tally.add_event(series, event)
                 readings[series].append((event.time, event.hours, number))

@@ -38,10 +38,13 @@ def meter_credits(readings: Iterable[Reading]) -> Iterator[Credit]:
 
 
 def earned_by(credit: Credit, time: int) -> int:
+    """Rounded as `daily_shares` rounds, so that at any midnight the two agree."""
     start, end, amount = credit
-    if time >= end:
-        return amount
-    return 0 if time <= start else amount * (time - start) // (end - start)
+    if not start < time < end:
+        return amount if time >= end else 0
+    midnight = min(time, (start // DAY + 1) * DAY)
+    on_first_day = amount * (midnight - start) // (end - start)
+    return on_first_day + amount * DAY // (end - start) * (time - midnight) // DAY
 
 
 def daily_shares(credit: Credit) -> tuple[tuple[int, int, int], ...]:
@@ -54,5 +57,5 @@ def daily_shares(credit: Credit) -> tuple[tuple[int, int, int], ...]:
     if last <= first:
         return ((first, amount, 0),)
     on_first = earned_by(credit, (first + 1) * DAY)
-    slope = min(amount, amount * DAY // (end - start))
+    slope = amount * DAY // (end - start)
     return (first, on_first, slope), (last, amount - on_first - slope * (last - first), -slope)

@@ -29,15 +29,15 @@ def by_asset(
     """Joins an asset's meter with its exposures, and its units' reports with each other."""
     joined: defaultdict[Kind, dict[tuple[str, str], Sums]] = defaultdict(dict)
     for series, kind, sums in totals:
-        if sums[0] or sums[1]:
-            rows, key = joined[kind], (series.asset, series.unit if len(kind) == 2 else "")
-            rows[key] = merged(rows[key], sums) if key in rows else sums
+        rows, key = joined[kind], (series.asset, series.unit if isinstance(kind, HoursKind) else "")
+        rows[key] = merged(rows[key], sums) if key in rows else sums
     streams, reports = {}, {}
     for kind, rows in sorted(joined.items()):
-        if isinstance(kind, HoursKind):
-            streams[kind] = [_stream(*key, rows[key]) for key in sorted(rows)]
-        else:
-            reports[kind] = [_reports(key[0], rows[key]) for key in sorted(rows)]
+        keys = sorted(key for key, sums in rows.items() if sums[0] or sums[1])
+        if keys and isinstance(kind, HoursKind):
+            streams[kind] = [_stream(*key, rows[key]) for key in keys]
+        elif keys and isinstance(kind, ReportKind):
+            reports[kind] = [_reports(key[0], rows[key]) for key in keys]
     return streams, reports
 
 

@@ -27,6 +27,7 @@ class Totals(NamedTuple):
     last_arrival: int
     live: int
     fleet_size: int
+    """Zero for reports."""
     opening: int
     """The seconds claimed by an `exposure` with no `since` at `first_time`; of several, the most."""
 
@@ -100,7 +101,9 @@ def period_sums(
     for (series, day), sums in days:
         slope = sums[2]
         if day < first_day:
-            sums = (0, slope * (end - first_day + 1), slope, NEVER, -NEVER, *sums[5:8], 0)
+            # Hours may span a whole period, which then needs their arrival, `live` and fleet size.
+            arrival, live, fleet = sums[5:8] if sums[7] else (-NEVER, 0, 0)
+            sums = (0, slope * (end - first_day + 1), slope, NEVER, -NEVER, arrival, live, fleet, 0)
         elif slope:
             sums = (sums[0], sums[1] + slope * (end - day), 0, *sums[3:])
         known = periods.get(series)
