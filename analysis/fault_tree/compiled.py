@@ -19,7 +19,7 @@ from analysis.fault_tree.directions import events_that_can_mend
 from analysis.fault_tree.evaluation import Evaluation
 from analysis.fault_tree.families import minimal_cut_sets
 from analysis.fault_tree.laws import Floats
-from analysis.fault_tree.limits import DEFAULT_NODE_LIMIT, TooLargeError
+from analysis.fault_tree.limits import DEFAULT_NODE_LIMIT, TooLargeError, past_node_limit
 from analysis.fault_tree.modules import split_into_modules
 from analysis.fault_tree.network import join
 from analysis.fault_tree.probability import birnbaum, monotone_probability, sweep_up
@@ -132,4 +132,4 @@ class CompiledTree:
         except DDMemoryError:
             pass
         # Raised out here, so that no traceback keeps the abandoned diagrams alive.
-        raise TooLargeError(f"{subject} of '{self.top}'", self._node_limit)
+        raise past_node_limit(f"{subject} of '{self.top}'", self._node_limit)

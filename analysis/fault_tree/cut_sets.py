@@ -11,8 +11,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from analysis.fault_tree.evaluation import Evaluation
 from analysis.fault_tree.laws import Floats
+from analysis.fault_tree.limits import TooLargeError
 from analysis.fault_tree.network import Network, add_at
 from analysis.fault_tree.ranking import ranked_sets
+
+_MAX_COUNTING_BYTES = 1 << 31
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,8 @@ class CutSets:
     def count_by_order(self) -> dict[int, int]:
         # The counts are the digits of the sum over cut sets of base^order, in a base above every count.
         width = self.count().bit_length() // 8 + 1
+        if width * self._highest_order() * self._network.node_count > _MAX_COUNTING_BYTES:
+            raise TooLargeError("the minimal cut sets are too many and too long to be counted by order")
         packed = self._polynomial_at(256**width)
         digits = packed.to_bytes(packed.bit_length() // 8 + 1, "little")
         counts = (int.from_bytes(digits[at : at + width], "little") for at in range(0, len(digits), width))
@@ -56,6 +61,12 @@ class CutSets:
             for events in islice(ranked_sets(self._network, chances, marked), n)
         ]
         return sorted(found, key=lambda cut_set: (-cut_set.probability, len(cut_set.events), cut_set.events))
+
+    def _highest_order(self) -> int:
+        orders = self._network.table(-np.inf, 0, np.ones(len(self.events)))
+        for rows, variable, high, low in self._network.layers:
+            orders[rows] = np.maximum(orders[variable] + orders[high], orders[low])
+        return int(max(orders[self._network.top], 0))
 
     def _polynomial_at(self, x: int) -> int:
         return int(self._sums(np.full(len(self.events), x, dtype=object))[self._network.top])

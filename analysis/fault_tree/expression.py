@@ -129,7 +129,8 @@ class Expression(Law):
         q = self._value(hours(t))
         wrong = ~((q >= 0) & (q <= 1))
         if wrong.any():
-            cause = f"the probability is {q[wrong][0]:g} at {hours(t)[wrong][0]:g} h; it must be from 0 to 1"
+            value = "undefined" if np.isnan(q[wrong][0]) else f"{q[wrong][0]:g}"
+            cause = f"the probability is {value} at {hours(t)[wrong][0]:g} h; it must be from 0 to 1"
             raise InputError(cause, place=self.place)
         return q
 

@@ -8,6 +8,9 @@ from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
 
+# No law overflows with times and rates up to this.
+LARGEST = 1e30
+
 
 def hours(t: ArrayLike) -> Floats:
     return np.asarray(t, dtype=np.float64)

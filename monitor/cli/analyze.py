@@ -1,6 +1,6 @@
-"""`safemon analyze`. Start-up counts here: an Open-PSA model needs neither pydantic nor SciPy."""
+"""`safemon analyze`. Start-up counts here: an Open-PSA model needs neither SciPy nor the project's model."""
 
-import math
+import sys
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
@@ -12,6 +12,7 @@ from adapters.node_limit import node_limit as chosen_node_limit
 from analysis.errors import InputError
 from analysis.fault_tree.limits import TooLargeError
 from analysis.figures import counted, figure
+from analysis.spelling import suggestion
 from monitor.cli.options import JsonOption
 from monitor.cli.output import print_json, print_line, print_table, print_warning, progress
 
@@ -96,14 +97,16 @@ def command(
 
 
 def _hours(text: str) -> float:
-    if text.isdecimal() and math.isfinite(float(text)):
-        return float(text)
+    from analysis.fault_tree.laws import LARGEST
     from analysis.units import parse_duration
 
     try:
-        return parse_duration(text)
+        hours = parse_duration(text)
     except InputError as error:
         raise InputError(error.cause, place="--mission-time") from None
+    if hours > LARGEST:
+        raise InputError(f"{text!r} is longer than the limit of {LARGEST:g} h", place="--mission-time")
+    return hours
 
 
 def _read(files: Sequence[Path]) -> tuple["Model", list[str]]:
@@ -124,9 +127,9 @@ def _tops(model: "Model", asked: Sequence[str] | None) -> Sequence[str]:
     for name in asked or ():
         if name not in model.tree.gates and name not in model.laws:
             private = [gate for gate in model.tree.gates if gate.endswith(f".{name}")]
-            known = f"private gates of that name: {', '.join(private)}" if private else ""
-            known = known or f"the top events: {', '.join(model.tops[:20])}"
-            raise InputError(f"there is no gate '{name}'; {known}", place="--top")
+            hint = f"; private gates of that name: {', '.join(private)}" if private else ""
+            hint = hint or suggestion(name, model.tree.gates) or suggestion(name, model.tops)
+            raise InputError(f"there is no gate '{name}'{hint}", place="--top")
     return list(dict.fromkeys(asked or model.tops))
 
 
@@ -151,18 +154,19 @@ def _ranked_events(model: "Model", compiled: "CompiledTree", q: Sequence[float])
 def _cut_sets(
     compiled: "CompiledTree", q: Sequence[float], listed: int, warnings: list[str]
 ) -> dict[str, Any]:
+    """What is out of reach is null, with a warning: the probability stands without it."""
+    result: dict[str, Any] = dict.fromkeys(("cut_sets", "cut_sets_by_order", "most_probable_cut_sets"))
+    sys.set_int_max_str_digits(0)  # a count can have more digits than Python prints by default
     try:
         with progress("Finding the minimal cut sets") as report:
             found = compiled.cut_sets(report)
+        result["cut_sets"] = found.count()
+        result["most_probable_cut_sets"] = [asdict(cut_set) for cut_set in found.most_probable(q, listed)]
+        result["cut_sets_by_order"] = found.count_by_order()
     except TooLargeError as error:
         warnings.append(str(error))
         print_warning(str(error))
-        return {"cut_sets": None, "cut_sets_by_order": None, "most_probable_cut_sets": None}
-    return {
-        "cut_sets": found.count(),
-        "cut_sets_by_order": found.count_by_order(),
-        "most_probable_cut_sets": [asdict(cut_set) for cut_set in found.most_probable(q, listed)],
-    }
+    return result
 
 
 def _print_top(top: dict[str, Any], hours: float) -> None:
@@ -186,7 +190,7 @@ def _print_top(top: dict[str, Any], hours: float) -> None:
 def _print_cut_sets(top: dict[str, Any]) -> None:
     print_table(
         [">Order", ">Minimal cut sets"],
-        ([str(order), f"{count:,}"] for order, count in top["cut_sets_by_order"].items()),
+        ([str(order), f"{count:,}"] for order, count in (top["cut_sets_by_order"] or {}).items()),
         title=counted(top["cut_sets"], "minimal cut set"),
     )
     if top["most_probable_cut_sets"]:

@@ -4,8 +4,10 @@ import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from analysis.errors import InputError
-from analysis.fault_tree.laws import Exponential, Law, Repairable, Weibull
+from analysis.fault_tree.laws import LARGEST, Exponential, Floats, Law, Repairable, Weibull
 from analysis.fault_tree.periodic_test import PeriodicTest
 
 
@@ -34,6 +36,23 @@ _PROBABILITIES = ("on_demand", "failure_by_test", "detection", "bad_restart")
 _POSITIVE = ("scale", "shape", "interval", "test_duration")
 UNITLESS = (*_PROBABILITIES, "shape", "available_in_test")
 
+_DEVIATES: dict[str, tuple[Callable[..., bool], str]] = {
+    "uniform-deviate": (lambda low, high: low <= high, "its lower bound first"),
+    "normal-deviate": (lambda mean, deviation: deviation >= 0, "a standard deviation that is not negative"),
+    "lognormal-deviate": (
+        lambda first, second, level=None: (
+            second >= 0 if level is None else first >= 0 and second >= 1 and 0 < level < 1
+        ),
+        "either μ and a σ of 0 or more, or a mean, an error factor of 1 or more and a level between 0 and 1",
+    ),
+    "gamma-deviate": (lambda *numbers: min(numbers) > 0, "a shape and a scale above 0"),
+    "beta-deviate": (lambda *numbers: min(numbers) > 0, "two shapes above 0"),
+    "histogram": (
+        lambda first, *bins: [first, *bins[::2]] == sorted([first, *bins[::2]]) and min(bins[1::2]) >= 0,
+        "rising bounds, and weights that are not negative",
+    ),
+}
+
 
 def signature_for(tag: str, argument_count: int) -> Signature:
     forms = {len(signature.fields) + 1: signature for signature in SIGNATURES if signature.tag == tag}
@@ -54,12 +73,44 @@ def make_law(signature: Signature, numbers: Sequence[float]) -> Law:
     return signature.law(**values)
 
 
+def check_time(signature: Signature, time: float) -> None:
+    if problem := _problem("time", time):
+        raise InputError(f"the time of <{signature.tag}> is {time:g}; it {problem}")
+
+
+def varying_law(signature: Signature) -> Callable[..., Floats]:
+    """A law as a function of all its arguments, for where they are worked out from the mission time.
+
+    Arguments out of range give NaN, which does no harm in a branch that is not taken.
+    """
+
+    def probability(*row: float) -> float:
+        try:
+            check_time(signature, row[-1])
+            return float(make_law(signature, row[:-1]).probability(row[-1]))
+        except InputError:
+            return math.nan
+
+    return np.vectorize(probability, otypes=[float])
+
+
+def check_deviate(tag: str, numbers: Sequence[float]) -> None:
+    """Only the mean is used, but a distribution that cannot exist has none."""
+    holds, need = _DEVIATES.get(tag, (None, ""))
+    if holds and not holds(*numbers):
+        raise InputError(f"<{tag}> needs {need}")
+
+
 def _problem(name: str, value: float) -> str | None:
     if name in _PROBABILITIES:
         return None if 0 <= value <= 1 else "must be from 0 to 1"
     if name in _POSITIVE:
-        return None if 0 < value < math.inf else "must be finite and above 0"
-    return None if 0 <= value < math.inf else "must be finite and not negative"
+        return (
+            None
+            if 1 / LARGEST <= value <= LARGEST
+            else f"must be above 0: from {1 / LARGEST:g} to {LARGEST:g}"
+        )
+    return None if 0 <= value <= LARGEST else f"must be from 0 to {LARGEST:g}"
 
 
 def arguments_of(law: Law) -> tuple[str, list[float]]:

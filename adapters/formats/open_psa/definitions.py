@@ -1,10 +1,10 @@
 """Everything that a model defines, and which definition a name refers to."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from difflib import get_close_matches
 
 from adapters.formats.open_psa.document import Element
+from analysis.spelling import suggestion
 
 GATE, BASIC_EVENT, HOUSE_EVENT, PARAMETER = "gate", "basic-event", "house-event", "parameter"
 MAX_COMPONENT_DEPTH = 100
@@ -26,12 +26,6 @@ _NOT_SUPPORTED = {
 }
 # Characters that the format forbids in a name, and that would clash with the names made here.
 _RESERVED = frozenset("/[]")
-
-
-def suggestion(word: str, known: Iterable[str]) -> str:
-    spellings = {name.lower(): name for name in known}
-    close = get_close_matches(word.lower(), spellings, n=1)
-    return f"; did you mean '{spellings[close[0]]}'?" if close else ""
 
 
 @dataclass(frozen=True)
@@ -131,6 +125,9 @@ class Definitions:
         for member in (item for part in group.content if part.tag == "members" for item in part.content):
             if member.tag != BASIC_EVENT:
                 member.refuse(f"a member of a common-cause group is a <basic-event>, not <{member.tag}>")
+            member.check_empty()
+            if " " in member.required("name"):
+                member.refuse("a space in a member's name would blur the names of the group's events")
             members.append(self.events.define(BASIC_EVENT, member, scope.with_role_of(group)))
         self.groups.append((group, scope, members))
 

@@ -8,6 +8,7 @@ from typing import NoReturn
 from urllib.parse import unquote
 from xml.parsers import expat
 
+from adapters.formats.open_psa.entities import refuse_expansion, refuse_skipped_entities
 from adapters.formats.text import read_text
 from analysis.errors import InputError
 
@@ -29,7 +30,7 @@ class Element:
     path: Path
     line: int
     children: list["Element"] = field(default_factory=list)
-    text: str = ""
+    text: list[str] = field(default_factory=list)
 
     @property
     def place(self) -> str:
@@ -42,7 +43,8 @@ class Element:
 
     @property
     def label(self) -> str:
-        return next((" ".join(child.text.split()) for child in self.children if child.tag == "label"), "")
+        text = next((child.text for child in self.children if child.tag == "label"), [])
+        return " ".join("".join(text).split())
 
     def refuse(self, cause: str) -> NoReturn:
         raise InputError(cause, place=self.place)
@@ -62,6 +64,11 @@ class Element:
         if value.lower() not in ("true", "false", "1", "0"):
             self.refuse(f"'value' must be true or false, not '{value}'")
         return value.lower() in ("true", "1")
+
+    def check_empty(self) -> None:
+        """What a misplaced closing tag puts inside a name or a number would otherwise vanish."""
+        if self.children and (content := self.content):
+            content[0].refuse(f"<{self.tag}> cannot hold anything, but has <{content[0].tag}> inside")
 
     def only_child(self, what: str) -> "Element":
         content = self.content
@@ -121,21 +128,21 @@ class Loader:
 
         def characters(data: str) -> None:
             if open_elements[-1].tag == "label":
-                open_elements[-1].text += data
+                open_elements[-1].text.append(data)
 
-        def entity(name: str, *details: object) -> None:
-            cause = f"XML entities are not expanded; write out the text of '{name}'"
-            raise InputError(cause, place=f"{path}, line {parser.CurrentLineNumber + skipped}")
+        def place() -> str:
+            return f"{path}, line {parser.CurrentLineNumber + skipped}"
 
         parser.StartElementHandler = start
         parser.EndElementHandler = lambda name: open_elements.pop()
         parser.CharacterDataHandler = characters
-        parser.EntityDeclHandler = parser.SkippedEntityHandler = entity
+        refuse_expansion(parser, place)
         try:
             parser.Parse(body, True)
         except expat.ExpatError as error:
             cause = f"this is not well-formed XML: {expat.ErrorString(error.code)}"
             raise InputError(cause, place=f"{path}, line {error.lineno + skipped}") from None
+        refuse_skipped_entities(text, path)
         return open_elements[0].children[0], list(including)
 
     def _included(self, include: Element, within: tuple[Path, ...]) -> list[Element]:

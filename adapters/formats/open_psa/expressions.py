@@ -4,15 +4,22 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
-from adapters.formats.open_psa.built_ins import LAW_TAGS, UNITLESS, make_law, signature_for
-from adapters.formats.open_psa.definitions import Definitions, Scope, suggestion
+from adapters.formats.open_psa.built_ins import (
+    LAW_TAGS,
+    UNITLESS,
+    check_deviate,
+    check_time,
+    make_law,
+    signature_for,
+    varying_law,
+)
+from adapters.formats.open_psa.definitions import Definitions, Scope
 from adapters.formats.open_psa.document import Element
 from analysis.errors import InputError
 from analysis.fault_tree.expression import MISSION_TIME, OPERATORS, Expression, Term, Value, calculate
 from analysis.fault_tree.laws import AtFixedTime, Constant, Law, Share
 from analysis.fault_tree.structure import CycleError, inputs_first
+from analysis.spelling import suggestion
 
 _TO_HOURS = {"hours": 1.0, "hours-1": 1.0, "years": 8760.0, "years-1": 1 / 8760, "fit": 1e-9}
 _PLAIN_UNITS = ("bool", "int", "float", "demands")
@@ -84,6 +91,8 @@ class Expressions:
 
     def _unknown_operands(self, element: Element) -> list[Element]:
         scope = self._scopes[element]
+        if element.tag in ("parameter", MISSION_TIME.name):
+            element.check_empty()
         if element.tag == "parameter":
             operands = [self._definitions.parameters.resolve(element, scope).element]
         else:
@@ -115,19 +124,15 @@ class Expressions:
         *arguments, time = (operand.value for operand in operands)
         numbers = [number for number in map(_fixed, arguments) if number is not None]
         fixed_time = _fixed(time)
-        if fixed_time is not None and not 0 <= fixed_time < math.inf:
-            element.refuse(
-                f"the time of <{element.tag}> is {fixed_time:g}; it must be finite and not negative"
-            )
         if len(numbers) < len(arguments):
-            at_each_time = np.vectorize(lambda *row: make_law(signature, row[:-1]).probability(row[-1]))
-            return Term(element.tag, at_each_time, (*arguments, time))
+            return Term(element.tag, varying_law(signature), (*arguments, time))
         law = make_law(signature, numbers)
         if fixed_time is not None:
+            check_time(signature, fixed_time)
             return AtFixedTime(law, fixed_time)
         if time is MISSION_TIME:
             return law
-        return Term(element.tag, lambda *row: law.probability(row[-1]), (*arguments, time))
+        return Term(element.tag, varying_law(signature), (*arguments, time))
 
     def _check_arithmetic(self, element: Element, operands: list[_Quantity]) -> None:
         """Tools that ignore units make their users convert by hand; here that would convert twice."""
@@ -168,6 +173,7 @@ def _operands_of(element: Element) -> list[Element]:
 
 
 def _number(element: Element) -> float:
+    element.check_empty()
     if element.tag in ("bool", "constant"):
         return float(element.truth())
     text = element.required("value")
@@ -225,8 +231,10 @@ def _operation(element: Element, values: Sequence[Value]) -> Value:
         element.refuse(f"<{element.tag}> cannot take {len(values)} argument(s)")
     numbers = [number for number in map(_fixed, values) if number is not None]
     if len(numbers) == len(values):
+        check_deviate(element.tag, numbers)
         return float(calculate(operator.apply, *numbers))
     laws = [value for value in values if isinstance(value, Law) and _fixed(value) is None]
     if element.tag == "mul" and laws and len(numbers) == len(values) - 1 and 0 <= math.prod(numbers) <= 1:
-        return Share(laws[0], math.prod(numbers))
+        law, factor = laws[0], math.prod(numbers)
+        return Share(law.law, law.factor * factor) if isinstance(law, Share) else Share(law, factor)
     return Term(element.tag, operator.apply, tuple(values))

@@ -1,20 +1,16 @@
 """Boolean formulas as gates. A formula nested in gate G becomes a gate of its own: "G/1", "G/2", ..."""
 
+from collections import Counter
 from itertools import count
 
-from adapters.formats.open_psa.definitions import (
-    BASIC_EVENT,
-    GATE,
-    HOUSE_EVENT,
-    Definitions,
-    Scope,
-    suggestion,
-)
+from adapters.formats.open_psa.definitions import BASIC_EVENT, GATE, HOUSE_EVENT, Definitions, Scope
 from adapters.formats.open_psa.document import Element
 from analysis.fault_tree.structure import Gate, Kind
+from analysis.spelling import suggestion
 
 _REFERENCES = ("event", GATE, BASIC_EVENT, HOUSE_EVENT)
 _CONNECTIVES = {kind.value: kind for kind in Kind if kind not in (Kind.TRUE, Kind.FALSE)} | {"null": Kind.OR}
+_COUNTING = (Kind.ATLEAST, Kind.CARDINALITY, Kind.XOR, Kind.IFF)
 
 
 class Formulas:
@@ -44,10 +40,16 @@ class Formulas:
                     inputs.append(f"{name}/{next(numbers)}")
                     pending.append((inputs[-1], operand))
             self.gates[gate_id], self.elements[gate_id] = _gate(element, tuple(inputs)), element
+            if self.gates[gate_id].kind in _COUNTING and len(set(inputs)) < len(inputs):
+                [(repeated, times)] = Counter(inputs).most_common(1)
+                self._definitions.warn(element, f"<{element.tag}> counts '{repeated}' {times} times")
 
     def _referent(self, reference: Element, scope: Scope) -> str:
+        reference.check_empty()
         found = self._definitions.events.resolve(reference, scope)
-        kind = reference.attributes.get("type", found.kind) if reference.tag == "event" else reference.tag
+        kind = reference.tag
+        if kind == "event":
+            kind = reference.attributes.get("type", found.kind).strip()
         if kind != found.kind:
             reference.refuse(f"'{found.id}' is a {found.kind} ({found.element.place}), not a {kind}")
         return found.id
@@ -79,6 +81,7 @@ class Formulas:
 
 
 def _constant(element: Element) -> Gate:
+    element.check_empty()
     return Gate(Kind.TRUE if element.truth() else Kind.FALSE)
 
 
@@ -91,5 +94,7 @@ def _gate(formula: Element, inputs: tuple[str, ...]) -> Gate:
     if kind is None:
         hint = suggestion(formula.tag, (*_CONNECTIVES, *_REFERENCES))
         formula.refuse(f"<{formula.tag}> is not supported in a gate{hint}")
+    if formula.tag == "null" and len(inputs) != 1:
+        formula.refuse(f"<null> passes one input through, and has {len(inputs)}")
     at_least = formula.whole_number("min") if kind in (Kind.ATLEAST, Kind.CARDINALITY) else 0
     return Gate(kind, inputs, at_least, formula.whole_number("max") if kind is Kind.CARDINALITY else 0)

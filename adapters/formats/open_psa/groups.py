@@ -2,17 +2,29 @@
 
 from collections.abc import Sequence
 
-from adapters.formats.open_psa.definitions import Definition, Scope
+from adapters.formats.open_psa.definitions import Definition, Definitions, Scope
 from adapters.formats.open_psa.document import Element
 from adapters.formats.open_psa.expressions import Expressions
 from analysis.errors import InputError
 from analysis.fault_tree import common_cause
 from analysis.fault_tree.common_cause import CommonCauseGroup, Shares
 
+MAX_EXPANDED_EVENTS = 200_000
+
 _MODELS = ("beta-factor", "MGL", "alpha-factor", "phi-factor")
 
 
-def read_group(
+def read_groups(definitions: Definitions, expressions: Expressions) -> tuple[CommonCauseGroup, ...]:
+    groups, total = [], 0
+    for element, scope, members in definitions.groups:
+        groups.append(_read_group(element, scope, members, expressions))
+        total += len(groups[-1].events)
+        if total > MAX_EXPANDED_EVENTS:
+            element.refuse(f"the groups expand to more than the limit of {MAX_EXPANDED_EVENTS:,} events")
+    return tuple(groups)
+
+
+def _read_group(
     group: Element, scope: Scope, members: Sequence[Definition], expressions: Expressions
 ) -> CommonCauseGroup:
     name = group.required("name")

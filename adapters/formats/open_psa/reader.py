@@ -8,7 +8,7 @@ from adapters.formats.open_psa.definitions import BASIC_EVENT, GATE, Definitions
 from adapters.formats.open_psa.document import Loader
 from adapters.formats.open_psa.expressions import Expressions
 from adapters.formats.open_psa.formulas import Formulas
-from adapters.formats.open_psa.groups import read_group
+from adapters.formats.open_psa.groups import read_groups
 from analysis.errors import InputError
 from analysis.fault_tree.common_cause import CommonCauseGroup
 from analysis.fault_tree.laws import Law
@@ -35,7 +35,7 @@ def read_open_psa(paths: Sequence[Path]) -> OpenPsa:
         cause = "; ".join(["the model has no fault tree", *definitions.warnings[:3]])
         raise InputError(cause, place=", ".join(map(str, paths)))
     formulas, expressions = Formulas(definitions), Expressions(definitions)
-    groups = tuple(read_group(*group, expressions) for group in definitions.groups)
+    groups = read_groups(definitions, expressions)
     laws = _laws(definitions, formulas, expressions, groups)
     tree = _tree(definitions, formulas, groups, tuple(laws))
     model = Model(tree, laws, groups, _tops(definitions, formulas))
