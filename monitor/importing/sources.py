@@ -161,6 +161,8 @@ def _mentions_failure(record: object) -> bool:
 def _as_sent(record: object) -> Sequence[Draft]:
     if not isinstance(record, dict):
         return (Fault("an event must be a JSON object", _mentions_failure(record)),)
+    if is_export_line(record):
+        raise FileError("here an export begins; import it as a file of its own")
     if "type" not in record:
         lists = [key for key, value in record.items() if isinstance(value, list) and "asset" not in record]
         hint = f" with `records: {lists[0][:40]}`" if lists else ""

@@ -24,7 +24,7 @@ _TRUTH = {
 }
 _ROUNDED_BY_A_SPREADSHEET = re.compile(r"\d[.,]\d+E\+\d\d", re.ASCII).fullmatch
 _MOST_EXACT_DIGITS = 15
-_GUARDED = re.compile(r'="([^"]*)"|\'(\d+|\'*[=+@\t\r-].*)', re.DOTALL).fullmatch
+_GUARDED = re.compile(r"""="([^"]*)"|'(\d+|[=+@\t\r\n＝＋－＠-].*)""", re.DOTALL).fullmatch
 
 
 @dataclass(frozen=True)

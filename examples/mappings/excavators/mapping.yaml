@@ -3,12 +3,13 @@
 #
 #   safemon import project.yaml excavators.csv --map mapping.yaml --skip-bad
 #
-# One row has a stray comma that shifts its cells. It is reported, and --skip-bad records it as rejected.
+# One row has a stray comma that shifts its cells. A filter such as `where: PMType == 'PM01'` would drop it in
+# silence, so every known order type is listed: the row is then reported, and --skip-bad records it as rejected.
 # Counting every repair as a dangerous failure is this example's choice.
-where: PMType == 'PM01'
-
 fields:
-  type: failure
+  type:
+    from: PMType
+    values: {PM01: failure, PM02: ignore, PM04: ignore, PM05: ignore, PM06: ignore, PM13: ignore}
   asset: {from: Asset}
   time: {from: BscStartDate}
   component: {from: "concat('excavator-', Asset)"}
