@@ -8,22 +8,21 @@ twice the design value.
 
 `derive` is the whole process: cut sets, importance, the limit of every component and every event, and the
 joint factor. SCRAM's is the whole process too, for one probability with importance on the exported tree; it
-finds no limits. "Load" is what `status` and the daemon do at start, without the interpreter's start. A live
-update is one top value with every component at a new rate. Times are CPU seconds, the best of `--repeats`.
+finds no limits. "Load" is what `status` and the daemon do at start, without the interpreter's start. The last two
+columns are what a verdict needs anew, with every component at a new rate: one top value, and the longest
+interval. Times are CPU times, the best of `--repeats`.
 """
 
 import argparse
 import json
 import random
-import resource
-import subprocess
-import sys
 import tempfile
 import time
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
+
+from measure import SAFEMON, best_process, cpu_seconds, print_figure
 
 from adapters.formats.open_psa.reader import read_open_psa
 from adapters.formats.project_file import load_design
@@ -31,10 +30,11 @@ from adapters.formats.project_file import load_design
 MEASURES = ("unreliability", "pfd", "pfd_avg", "pfh")
 
 Gates = dict[str, dict[str, Any]]
+# Gates, events and the top.
+Tree = tuple[Gates, list[str], str]
 
 
-def generated_tree(size: int) -> tuple[Gates, list[str], str]:
-    """Gates, events and the top."""
+def generated_tree(size: int) -> Tree:
     chance = random.Random(61508)
     events = [f"E{number}" for number in range(size)]
     gates: Gates = {}
@@ -51,10 +51,12 @@ def generated_tree(size: int) -> tuple[Gates, list[str], str]:
     return gates, events, layer[0]
 
 
-def imported_tree(path: Path) -> tuple[Gates, list[str], str]:
+def imported_tree(path: Path) -> Tree:
     model = read_open_psa([path]).model
     gates: Gates = {
-        name: {"atleast": gate.at_least, "of": gate.inputs} if gate.at_least else {gate.kind.value: gate.inputs}
+        name: {"atleast": gate.at_least, "of": gate.inputs}
+        if gate.at_least
+        else {gate.kind.value: gate.inputs}
         for name, gate in model.tree.gates.items()
     }
     return gates, list(model.tree.events_under(model.tops[0])), model.tops[0]
@@ -77,44 +79,35 @@ def project(gates: Gates, names: list[str], top: str, measure: str, limit: float
         "version": 1,
         "name": "Benchmark",
         "fault_tree": {"gates": gates, "events": events},
-        "hazards": {"hazard": {"top": top, "measure": measure, "interval": 8760, "limit": limit}},
+        "hazards": {"h": {"top": top, "measure": measure, "interval": 8760, "limit": limit}},
         "components": components,
     }
 
 
-def cpu_seconds(work: Callable[[], object], repeats: int) -> float:
-    def used() -> float:
-        children = resource.getrusage(resource.RUSAGE_CHILDREN)
-        return time.process_time() + children.ru_utime + children.ru_stime
-
-    def once() -> float:
-        before = used()
-        work()
-        return used() - before
-
-    return min(once() for _ in range(repeats))
-
-
-def run(*command: object) -> None:
-    subprocess.run([str(word) for word in command], check=True, stdout=subprocess.DEVNULL, timeout=900)
-
-
-def row(tree: tuple[Gates, list[str], str], measure: str, folder: Path, repeats: int) -> str:
+def row(tree: Tree, measure: str, folder: Path, repeats: int) -> tuple[float, str]:
+    """The seconds that `derive` takes, and the table's row."""
     path, exported = folder / "project.yaml", folder / "tree.xml"
-    path.write_text(json.dumps(project(*tree, measure, 1e-300)))
-    path.write_text(json.dumps(project(*tree, measure, min(1.0, 2 * load_design(path).hazards["hazard"].design))))
-    hazard = load_design(path).hazards["hazard"]
+    unlimited = project(*tree, measure, 1.0)
+    path.write_text(json.dumps({**unlimited, "components": {}}))
+    path.write_text(json.dumps(project(*tree, measure, min(1.0, 2 * load_design(path).hazards["h"].design))))
+    started = time.process_time()
+    hazard = load_design(path).hazards["h"]
+    load = time.process_time() - started
     rates = {name: component.rates.times(1.5) for name, component in hazard.all_components.items()}
-    command = (sys.executable, "-m", "monitor", "derive", path, "--json", "--open-psa", exported)
-    derive = cpu_seconds(partial(run, *command), repeats)
+    derive = best_process(SAFEMON, "derive", path, "--json", "--open-psa", exported, repeats=repeats)
     options = ("--bdd", "--probability", "true", "--importance", "true", "--limit-order", "1")
-    scram = cpu_seconds(partial(run, "scram", *options, exported), repeats)
-    load = cpu_seconds(partial(load_design, path), repeats)
-    update = cpu_seconds(partial(hazard.value, rates), 10)
-    return (
-        f"| `{measure}` | {len(tree[1])} | {len(rates)} | {hazard.compiled.nodes:,} | {derive:.2f} | {scram:.2f} "
-        f"| {derive / scram:.1f} | {load:.2f} | {1000 * update:.1f} |"
+    scram = best_process("scram", *options, exported, repeats=repeats)
+    cells = (
+        f"`{measure}`",
+        f"{derive.cpu_seconds:.2f}",
+        f"{scram.cpu_seconds:.2f}",
+        f"{derive.cpu_seconds / scram.cpu_seconds:.1f}",
+        f"{derive.peak_mb:.0f}",
+        f"{load:.2f}",
+        f"{1000 * cpu_seconds(partial(hazard.value, rates), 10):.1f}",
+        f"{1000 * cpu_seconds(partial(hazard.longest_interval, rates), repeats):.0f}",
     )
+    return derive.cpu_seconds, f"| {' | '.join(cells)} |"
 
 
 def main() -> None:
@@ -125,11 +118,17 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=2)
     options = parser.parse_args()
     tree = imported_tree(options.tree) if options.tree else generated_tree(options.events)
-    print("| measure | events | components | nodes | derive, s | SCRAM, s | ratio | load, s | live update, ms |")
-    print("|---|--:|--:|--:|--:|--:|--:|--:|--:|")
+    print(f"{len(tree[1])} events, {len(tree[1]) // 3} components\n")
+    print("| measure | derive, s | SCRAM, s | ratio | peak, MB | load, s | top value, ms | interval, ms |")
+    print("|---|--:|--:|--:|--:|--:|--:|--:|")
+    slowest = 0.0
     with tempfile.TemporaryDirectory() as folder:
         for measure in options.measures:
-            print(row(tree, measure, Path(folder), options.repeats), flush=True)
+            seconds, text = row(tree, measure, Path(folder), options.repeats)
+            slowest = max(slowest, seconds)
+            print(text, flush=True)
+    print()
+    print_figure("derive, under the slowest measure", slowest, "s", at_most=10)
 
 
 if __name__ == "__main__":

@@ -92,22 +92,30 @@ class States:
                 rates[row, column] = pair
         return rates
 
+    @property
+    def test_intervals(self) -> set[float]:
+        periods = {each.law.period for each in self.variables if each.law and each.law.period}
+        return self._renewals | periods
+
     @cached_property
-    def stretches(self) -> Stretches:
-        laws = [each.law for each in self.variables if each.law]
-        periodic = [law for law in laws if law.period]
-        renewals = {
+    def _renewals(self) -> set[float]:
+        """The intervals of the variables that have no test in a law of their own."""
+        return {
             self.interval_of(each)
             for each in self.variables
             if each.probability is None and not (each.law and each.law.period)
         }
-        horizon = common_cycle(renewals | {law.period or 0.0 for law in periodic} or {self.setting.interval})
-        breakpoints = [law.breakpoints(horizon) for law in periodic]
+
+    @cached_property
+    def stretches(self) -> Stretches:
+        laws = [each.law for each in self.variables if each.law]
+        horizon = common_cycle(self.test_intervals or {self.setting.interval})
+        breakpoints = [law.breakpoints(horizon) for law in laws if law.period]
         for law in laws:
             if not law.period and len(within := law.breakpoints(self.setting.interval)):
                 breakpoints.append(np.add.outer(np.arange(0, horizon, self.setting.interval), within).ravel())
         every = np.concatenate([[], *breakpoints])
-        return Stretches(horizon, renewals, every[every < horizon])
+        return Stretches(horizon, self._renewals, every[every < horizon])
 
     def pace(self, rates: Floats) -> Floats:
         """For each trial, the fastest rate at which the top's probability can change after a test."""

@@ -10,12 +10,18 @@ import numpy as np
 from analysis.fault_tree.evaluation import Quantifier
 from analysis.fault_tree.laws import Floats
 from analysis.measures.laws import Rates, Variable
+from analysis.measures.search import rounded
 from analysis.measures.states import Rows, Setting, State, States, Trial
 from analysis.measures.time_grid import Grid
 
 # Work is cut into pieces of about this many (variable, trial, time) cells, to bound its memory.
 _CELLS_AT_ONCE = 500_000
 _MOST_TANGENT_CELLS = 4_000_000
+# Rounding off the noise keeps a value that is exactly at a limit, or at the edge of a SIL band, there.
+_DIGITS = 13
+# A difference this much smaller than its terms has lost too many digits.
+_CANCELLED = 1e-3
+_IMAGINARY_STEP = 2.0**-200
 
 
 class Tangent(NamedTuple):
@@ -52,10 +58,10 @@ class TopValue:
         return np.asarray(sum(probabilities @ weights for probabilities, weights in self.design_states()))
 
     def value(self, trial: Trial) -> float:
-        return float(self._evaluated([self.states.moved(trial)])[0])
+        return rounded(self._evaluated([self.states.moved(trial)])[0], _DIGITS)
 
     def values(self, trials: Sequence[Trial]) -> Floats:
-        """Many trials at once, for searches: rounding errors are relative to the design value."""
+        """Many trials at once, for searches."""
         moves = [self.states.moved(trial) for trial in trials]
         values = np.full(len(moves), np.nan)
         if self.setting.measure != "pfh" and (
@@ -91,17 +97,25 @@ class TopValue:
         columns = state.probability.reshape(variables, trials * times)
         if state.frequency is None:
             return self.quantifier.probability(columns).reshape(trials, times)
-        result = self.quantifier.evaluate(columns)
-        frequency = (result.birnbaum * state.frequency.reshape(columns.shape)).sum(axis=0)
-        working = result.complement > 0
+        return self._intensity(columns, state.frequency.reshape(columns.shape)).reshape(trials, times)
+
+    def _intensity(self, probabilities: Floats, frequencies: Floats) -> Floats:
+        """Σ Birnbaum · frequency / (1 − P) for each column; infinite where P = 1."""
+        # The sum is the slope of P along the frequencies. A complex step gives that to full precision,
+        # at a tenth of the cost of every Birnbaum value.
+        stepped = self.quantifier.probability(probabilities + 1j * _IMAGINARY_STEP * frequencies)
+        frequency, working = stepped.imag / _IMAGINARY_STEP, 1 - stepped.real
+        if (doubtful := ~(working >= _CANCELLED)).any():
+            result = self.quantifier.evaluate(probabilities[:, doubtful])
+            frequency[doubtful] = (result.birnbaum * frequencies[:, doubtful]).sum(axis=0)
+            working[doubtful] = result.complement
         with np.errstate(over="ignore"):
-            intensity = np.divide(
-                frequency, result.complement, out=np.full(frequency.shape, np.inf), where=working
+            return np.asarray(
+                np.divide(frequency, working, out=np.full(len(working), np.inf), where=working > 0)
             )
-        return np.asarray(intensity.reshape(trials, times))
 
     def _extrapolated(self, moves: Sequence[Mapping[int, Rates]]) -> Floats:
-        """Trials that each move one variable, without evaluating the tree; NaN where memory forbids."""
+        """Trials that each move one variable, without evaluating the tree; NaN where that cannot be done."""
         rows = np.array([row for move in moves for row in move])
         rates = np.array([pair for move in moves for pair in move.values()])[:, None, :]
         totals = rates.sum(axis=(1, 2))
@@ -115,13 +129,12 @@ class TopValue:
                     - tangent.probabilities[moved]
                 )
                 values[trials] = (tangent.top + tangent.birnbaum[moved] * change) @ grid.weights
-        return values
+        return np.where(values < _CANCELLED * self.design, np.nan, values)
 
     def _tangent(self, refinements: int, grid: Grid) -> Tangent:
         if refinements not in self._tangents:
-            probabilities = self.states.at(self.states.design, grid.times, self.states.every_row).probability[
-                :, 0
-            ]
+            state = self.states.at(self.states.design, grid.times, self.states.every_row)
+            probabilities = state.probability[:, 0]
             result = self.quantifier.evaluate(probabilities)
             self._tangents[refinements] = Tangent(probabilities, result.probability, result.birnbaum)
         return self._tangents[refinements]

@@ -21,7 +21,7 @@ def check_argument(nodes: Mapping[str, Node]) -> None:
         inputs_first(nodes, lambda name: nodes[name].supported_by)
     except CycleError as cycle:
         raise InputError(
-            f"the argument supports itself in a cycle: {cycle}", at=(str(cycle.first), "supportedBy")
+            f"the argument supports itself in a cycle: {cycle}", at=(str(cycle.path[0]), "supportedBy")
         ) from None
 
 

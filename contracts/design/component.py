@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from analysis.errors import InputError
 from analysis.measures.laws import Rates
 from analysis.spelling import suggestion
-from contracts.design.tree import DesignTree
+from contracts.design.tree import BasicEvent, DesignTree
 from contracts.design.written_tree import check_alike
 from contracts.project.project import Component, Diagnostic, Project
 
@@ -74,12 +74,10 @@ def _design(name: str, component: Component, tree: DesignTree) -> ComponentDesig
     at = ("components", name, "events")
     for position, event in enumerate(component.events):
         if tree.events[event].rate is None:
-            has = (
-                "no constant rate" if tree.events[event].probability is None else "a probability, not a rate"
+            cause = (
+                f"{event!r} {_lack_of_rate(tree.events[event])}; only an event with a rate can be monitored"
             )
-            raise InputError(
-                f"{event!r} has {has}; only an event with a rate can be monitored", at=(*at, position)
-            )
+            raise InputError(cause, at=(*at, position))
     check_alike(tree.events, component.events, "a component", at)
     first = tree.events[component.events[0]]
     counted_share = 1.0 if "DD" in component.modes else 1 - (first.coverage or 0.0)
@@ -88,3 +86,9 @@ def _design(name: str, component: Component, tree: DesignTree) -> ComponentDesig
             "its coverage is 1, which leaves no undetected share to monitor", at=("components", name, "modes")
         )
     return ComponentDesign(name, component.events, first.rate or 0.0, first.coverage, counted_share)
+
+
+def _lack_of_rate(event: BasicEvent) -> str:
+    if event.has_rate_under_pfh:
+        return "takes its model's probability, and its rate only under `pfh`"
+    return "has no constant rate" if event.probability is None else "has a probability, not a rate"

@@ -4,6 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 from analysis.fault_tree.limits import TooLargeError
+from analysis.measures.search import rounded
 from contracts.design.contract import Contract
 from contracts.design.design import Design
 from contracts.design.event_table import EventRow
@@ -28,17 +29,18 @@ def design_document(design: Design, cut_sets: int) -> Document:
 
 def suggested_events(hazard: HazardDesign) -> list[EventRow]:
     """The unmonitored events that most deserve a contract: those whose rates have the least room to grow."""
+    trusted = set(hazard.trusted_events)
     candidates = [
         row
         for row in hazard.events
-        if row.id in hazard.trusted_events
+        if row.id in trusted
         and row.rate
         and row.rate_max is not None
         and row.rate_max < _AMPLE_ROOM * row.rate
     ]
     # Where the design already misses its limit none has any room, and the largest contributors come first.
     candidates.sort(
-        key=lambda row: (float(f"{max(0.0, row.sensitivity or 0.0):.9e}"), -row.importance.fussell_vesely)
+        key=lambda row: (rounded(max(0.0, row.sensitivity or 0.0), 9), -row.importance.fussell_vesely)
     )
     return candidates[:_MOST_SUGGESTIONS]
 
@@ -69,6 +71,7 @@ def _hazard(hazard: HazardDesign, cut_sets: int) -> Document:
         "meets_limit": hazard.design < hazard.limit,
         "sil": hazard.sil,
         "joint_factor": hazard.joint_factor,
+        "longest_interval_hours": hazard.longest_interval({}),
         "monitored_share": hazard.monitored_share,
         "taken_on_trust": hazard.trusted_events,
         **_cut_sets(hazard, cut_sets),

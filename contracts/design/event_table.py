@@ -8,8 +8,13 @@ from analysis.fault_tree.importance import Importance
 from analysis.measures.laws import Variable
 from analysis.measures.limits import rate_limits
 from analysis.measures.ranking import design_importance
+from analysis.measures.search import rounded
 from analysis.measures.top_value import TopValue
 from contracts.design.contract import sensitivity
+
+# Under `pfh` each event's limit takes a search over the whole tree, so large trees get only the first few.
+_MOST_EVENTS_FOR_EVERY_SEARCH = 1000
+_SEARCHES_IN_A_LARGE_TREE = 20
 
 
 @dataclass(frozen=True)
@@ -22,7 +27,7 @@ class EventRow:
     rate: float | None
     probability: float
     importance: Importance
-    # None without a rate, or where the tree is not monotone in the event.
+    # None without a rate, where the tree is not monotone in the event, or where it was not searched for.
     rate_max: float | None
 
     @property
@@ -33,9 +38,14 @@ class EventRow:
 def event_table(top: TopValue, compiled: CompiledTree, limit: float) -> tuple[EventRow, ...]:
     """Ranked by risk achievement worth, then by Fussell-Vesely importance."""
     variables = top.states.variables
+    importances = design_importance(top)
+    searched = list(zip(variables, importances, strict=True))
+    if top.setting.measure == "pfh" and len(variables) > _MOST_EVENTS_FOR_EVERY_SEARCH:
+        searched.sort(key=lambda pair: -_tied(pair[1].fussell_vesely))
+        searched = [pair for pair in searched if pair[0].rates][:_SEARCHES_IN_A_LARGE_TREE]
     movable = {
         each.name: {each.label: each.rates}
-        for each in variables
+        for each, _ in searched
         if each.rates and compiled.is_monotone_in(top.states.names_of([each.label]))
     }
     limits = dict(zip(movable, rate_limits(top, limit, list(movable.values())), strict=True))
@@ -49,13 +59,11 @@ def event_table(top: TopValue, compiled: CompiledTree, limit: float) -> tuple[Ev
             None if each.name not in limits else limits[each.name] * (_share(each) or 1.0),
         )
         for each, probability, importance in zip(
-            variables, top.mean_probabilities.tolist(), design_importance(top), strict=True
+            variables, top.mean_probabilities.tolist(), importances, strict=True
         )
     ]
     return tuple(
-        sorted(
-            rows, key=lambda row: (-_rounded(row.importance.raw), -_rounded(row.importance.fussell_vesely))
-        )
+        sorted(rows, key=lambda row: (-_tied(row.importance.raw), -_tied(row.importance.fussell_vesely)))
     )
 
 
@@ -67,6 +75,6 @@ def _share(variable: Variable) -> float:
     return variable.weight * (variable.own_rates.total / whole if whole else variable.shares.undetected)
 
 
-def _rounded(value: float) -> float:
+def _tied(value: float) -> float:
     """Lets values that differ only by rounding errors tie."""
-    return 0.0 if math.isnan(value) else float(f"{value:.9e}")
+    return 0.0 if math.isnan(value) else rounded(value, 10)

@@ -9,6 +9,7 @@ from analysis.errors import InputError
 from analysis.fault_tree.compiled import CompiledTree
 from analysis.fault_tree.cut_sets import CutSet
 from analysis.measures import limits
+from analysis.measures.interval import longest_interval
 from analysis.measures.laws import Rates
 from analysis.measures.ranking import likeliest_cut_sets
 from analysis.measures.sil import Measure, sil_band
@@ -74,10 +75,7 @@ class HazardDesign:
 
     @property
     def sil(self) -> int | None:
-        return self.sil_of(self.design)
-
-    def sil_of(self, value: float) -> int | None:
-        return sil_band(self.measure, value)
+        return sil_band(self.measure, self.design)
 
     @property
     def components(self) -> tuple[str, ...]:
@@ -95,18 +93,14 @@ class HazardDesign:
     def with_interval(self, hours: float) -> "HazardDesign":
         return replace(self, spec=self.spec.model_copy(update={"interval": hours}))
 
-    def value(self, rates: ComponentRates, interval: float | None = None) -> float:
-        """The top value with the named components at these rates, and all else at design.
-
-        `interval` replaces the hazard's; events with their own keep it.
-        """
-        top_value = self.top_value if interval is None else self.top_value.at_interval(interval)
-        return top_value.value(self._trial(rates))
+    def value(self, rates: ComponentRates) -> float:
+        """The top value with the named components at these rates, and all else at design."""
+        return self.top_value.value(self._trial(rates))
 
     def longest_interval(self, rates: ComponentRates, component: str | None = None) -> float:
         """The longest interval that meets the limit at these rates: the component's, or else the hazard's."""
         events = self.events_of(component) if component else ()
-        return limits.longest_interval(self.top_value, self.limit, self._trial(rates), events)
+        return longest_interval(self.top_value, self.limit, self._trial(rates), events)
 
     @cached_property
     def rate_limits(self) -> Mapping[str, float]:

@@ -18,6 +18,8 @@ class BasicEvent:
     coverage: float | None = None
     interval: float | None = None
     common_cause: str | None = None
+    # Its model gives both figures, and this tree takes the probability.
+    has_rate_under_pfh: bool = False
 
 
 @dataclass(frozen=True)

@@ -100,7 +100,7 @@ def _quantified(name: str, event: Event, model: ModelFigures | None, prefer_rate
             "`interval`, `coverage` and `mttr` need a rate, but here the model gives a probability",
             at=("fault_tree", "events", name),
         )
-    return BasicEvent(probability=probability)
+    return BasicEvent(probability=probability, has_rate_under_pfh=rate is not None)
 
 
 def _variable(name: str, event: BasicEvent, given: Event) -> Variable:
@@ -126,8 +126,9 @@ def _check_group(name: str, group: CommonCause, events: Mapping[str, BasicEvent]
 def _split(cause: str, group: CommonCause, members: Sequence[Variable]) -> dict[str, Variable]:
     """Each member's own share of its failures, and the event `cause` that fails them all."""
     first = members[0]
-    has_own_beta = first.mttr is not None and group.beta_detected is not None
-    shared = Rates(group.beta_detected or 0.0 if has_own_beta else group.beta, group.beta)
+    # Without diagnostics every failure is undetected, even where a live rate comes split.
+    beta_detected = group.beta if first.mttr is None or group.beta_detected is None else group.beta_detected
+    shared = Rates(beta_detected, group.beta)
     alone = Rates(1 - shared.detected, 1 - shared.undetected)
     together = replace(
         _share(first, shared),

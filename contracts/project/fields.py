@@ -7,9 +7,11 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from pydantic.json_schema import JsonSchemaValue
 from pydantic_core import CoreSchema
 
-from analysis.units import Duration
+from analysis.units import Duration, Rate
 
 _Item = TypeVar("_Item")
+_MOST_HOURS = 1e9
+_HIGHEST_RATE = 1e6
 _ID = re.compile(r"[A-Za-z0-9_.-]+")
 
 
@@ -56,6 +58,24 @@ def _above_zero(hours: float) -> float:
     return hours
 
 
+def _not_too_long(hours: float) -> float:
+    if hours > _MOST_HOURS:
+        raise ValueError("may be at most 1e9 hours")
+    return hours
+
+
+def _not_too_short(hours: float) -> float:
+    if hours < 1 / 3600:
+        raise ValueError("must be at least 1 second")
+    return hours
+
+
+def _not_too_fast(rate: float) -> float:
+    if rate > _HIGHEST_RATE:
+        raise ValueError("may be at most 1e6 per hour")
+    return rate
+
+
 def _not_a_truth_value(value: object) -> object:
     if isinstance(value, bool):
         raise ValueError("must be a whole number, not true or false")
@@ -84,3 +104,6 @@ Name = Annotated[str, Field(min_length=1)]
 Id = Annotated[str, AfterValidator(_well_formed_id)]
 Whole = Annotated[int, BeforeValidator(_not_a_truth_value)]
 Span = Annotated[Duration, AfterValidator(_above_zero)]
+RepairTime = Annotated[Duration, AfterValidator(_not_too_long)]
+Interval = Annotated[RepairTime, AfterValidator(_not_too_short)]
+FailureRate = Annotated[Rate, AfterValidator(_not_too_fast)]

@@ -4,15 +4,18 @@ from datetime import UTC, date, datetime
 from fnmatch import fnmatchcase
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from analysis.measures.sil import Measure, sil_limit
-from analysis.units import Number, Rate
+from analysis.units import Number, Probability, Rate, parse_probability
+from contracts.name_patterns import matches
 from contracts.project.fields import (
     LOWER_CASE,
     MAY_BE_BLANK,
     UPPER_CASE,
+    FailureRate,
     Id,
+    Interval,
     Listed,
     Name,
     Section,
@@ -22,7 +25,7 @@ from contracts.project.fields import (
 from contracts.project.mqtt import Mqtt
 from contracts.project.tree import TreeSection
 
-_Positive = Annotated[Number, Field(gt=0)]
+_Positive = Annotated[Number, Field(gt=0, le=1e12)]
 
 
 class Hazard(Section):
@@ -31,7 +34,7 @@ class Hazard(Section):
     top: Name
     """The gate, or the single event, that stands for the hazard."""
     measure: Annotated[Measure, LOWER_CASE]
-    interval: Span
+    interval: Interval
     """The proof-test interval; under `unreliability`, the mission time."""
     limit: Rate | None = None
     """The value that must not be reached: a probability, or under `pfh` a rate."""
@@ -45,6 +48,14 @@ class Hazard(Section):
     """The argument's nodes or assurance claim points that carry the top-event contract."""
     label: str = ""
 
+    @field_validator("limit", mode="before")
+    @classmethod
+    def _fits_the_measure(cls, value: object, info: ValidationInfo) -> object:
+        """Read as a rate, `0.01 /yr` would become a probability 8760 times too small."""
+        if value is None or info.data.get("measure", "pfh") == "pfh":
+            return value
+        return parse_probability(value)
+
     @model_validator(mode="after")
     def _has_one_limit(self) -> Self:
         if self.measure == "unreliability" and self.sil is not None:
@@ -53,8 +64,6 @@ class Hazard(Section):
             raise ValueError("a hazard needs exactly one of `limit` and `sil`")
         if self.target <= 0:
             raise ValueError("`limit` must be above zero")
-        if self.measure != "pfh" and self.target > 1:
-            raise ValueError(f"under `{self.measure}` the `limit` is a probability, so at most 1")
         return self
 
     @property
@@ -82,7 +91,7 @@ class Component(Section):
     """`proof_tested`: only hours that a proof test has looked at can verify it."""
     common_cause_window: Span = 24.0
     """Failures of two units on one asset within this time suggest a common cause."""
-    conservative_rate: Rate | None = None
+    conservative_rate: FailureRate | None = None
     """A pessimistic undetected rate; how far it lies above the design rate sets the doubt in the advice."""
     argument: Listed[Name] = ()
     """The argument's nodes or assurance claim points that carry its contracts."""
@@ -114,7 +123,7 @@ class Component(Section):
         return (moment.astimezone(UTC) if moment.tzinfo else moment).date()
 
     def covers(self, asset: str) -> bool:
-        return _matches(asset, self.assets)
+        return matches(asset, self.assets)
 
 
 class Diagnostic(Section):
@@ -122,6 +131,17 @@ class Diagnostic(Section):
 
     component: Name
     mode: Annotated[Literal["DD", "DU", "SD", "SU"], UPPER_CASE]
+
+
+def _ignore_or_a_mapping(value: object) -> object:
+    if isinstance(value, dict | Diagnostic):
+        return value
+    if str(value).strip().lower() != "ignore":
+        raise ValueError("must be `ignore` or {component: ..., mode: ...}")
+    return "ignore"
+
+
+_Meaning = Annotated[Diagnostic | Literal["ignore"], BeforeValidator(_ignore_or_a_mapping)]
 
 
 class Source(Section):
@@ -134,16 +154,16 @@ class Source(Section):
 class Project(Section):
     """A safemon project: a fault tree, its hazards, and the components whose rates are monitored."""
 
-    version: Literal[1]
+    version: Annotated[Whole, Field(ge=1, le=1)]
     name: Name
-    confidence: Annotated[Number, Field(gt=0, lt=1)] = 0.9
+    confidence: Annotated[Probability, Field(gt=0, lt=1)] = 0.9
     """The level at which a contract counts as verified."""
     fault_tree: TreeSection
     hazards: Annotated[dict[Id, Hazard], Field(min_length=1)]
     components: Annotated[dict[Id, Component], MAY_BE_BLANK] = Field({})
     unmonitored: Listed[Name] = ()
     """Name patterns of components whose events are expected and not counted."""
-    diagnostics: Annotated[dict[Name, Diagnostic | Literal["ignore"]], MAY_BE_BLANK] = Field({})
+    diagnostics: Annotated[dict[Name, _Meaning], MAY_BE_BLANK] = Field({})
     """What each device code means. A code may be a pattern; an exact one wins."""
     sources: Annotated[dict[Name, Annotated[Source, MAY_BE_BLANK]], MAY_BE_BLANK] = Field(
         {}, validate_default=True
@@ -167,8 +187,4 @@ class Project(Section):
         )
 
     def is_unmonitored(self, component: str) -> bool:
-        return component not in self.components and _matches(component, self.unmonitored)
-
-
-def _matches(name: str, patterns: tuple[str, ...]) -> bool:
-    return name in patterns or any(fnmatchcase(name, pattern) for pattern in patterns)
+        return component not in self.components and matches(component, self.unmonitored)

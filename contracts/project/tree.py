@@ -4,8 +4,17 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from analysis.units import Duration, Probability, Rate
-from contracts.project.fields import MAY_BE_BLANK, Listed, Name, Section, Span, Whole
+from analysis.units import Probability
+from contracts.project.fields import (
+    MAY_BE_BLANK,
+    FailureRate,
+    Interval,
+    Listed,
+    Name,
+    RepairTime,
+    Section,
+    Whole,
+)
 
 
 class Gate(Section):
@@ -44,18 +53,18 @@ class Gate(Section):
 class Event(Section):
     """A basic event: exactly one of `rate`, `probability` and `model`."""
 
-    rate: Rate | None = None
+    rate: FailureRate | None = None
     """The dangerous failure rate assumed in design, per hour unless it carries a unit."""
     probability: Probability | None = None
     """A fixed probability of being failed."""
     model: Name | None = None
     """A model file that gives the rate or the probability."""
     label: str = ""
-    interval: Span | None = None
+    interval: Interval | None = None
     """Its own proof-test interval, in place of the hazard's."""
     coverage: Probability | None = None
     """The share of its dangerous failures that diagnostics detect."""
-    mttr: Duration | None = None
+    mttr: RepairTime | None = None
     """The mean time to restore it after a detected failure."""
 
     @model_validator(mode="after")

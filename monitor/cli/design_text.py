@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from analysis.figures import calendar_time, counted, figure
 from contracts.design.document import Document
 from contracts.design.wording import MEASURE_NAMES
-from monitor.cli.output import print_line, print_table
+from monitor.cli.output import print_line, print_paragraph, print_table
 
 
 def print_design(document: Document, most_events: int) -> None:
@@ -39,6 +39,9 @@ def _print_summary(hazard: Document) -> None:
         print_line(
             f"  The limit is reached with all design rates multiplied by {figure(hazard['joint_factor'])}."
         )
+    if 0 < hazard["longest_interval_hours"] < math.inf:
+        longest = figure(hazard["longest_interval_hours"], 4)
+        print_line(f"  At the design rates, it is reached at an interval of {longest} h.")
     trusted = len(hazard["taken_on_trust"])
     print_line(
         f"  Monitored components account for {_percent(hazard['monitored_share'])} of it"
@@ -112,21 +115,27 @@ def _print_suggestions(hazard: Document) -> None:
 def _print_plans(contracts: Sequence[Document]) -> None:
     plans = {each["id"]: each["fleet"] for each in contracts}
     print_table(
-        ["Contract", ">Time to verify", ">Failures that break it in year 1", ">Chance by luck"],
-        ([each["id"], *_plan_cells(each["fleet"], is_top=each["component"] is None)] for each in contracts),
+        ["Contract", ">Time to verify", ">Failures to break", ">Luck, year's end", ">Luck, any time"],
+        ([each["id"], *_plan_cells(each["fleet"])] for each in contracts),
         title=f"With {counted(contracts[0]['fleet']['assets'], 'asset')} running around the clock",
+    )
+    print_paragraph(
+        "The time to verify assumes no failure. Failures to break are those that leave the contract "
+        "broken at the end of the first year. Luck is the chance of a breach in that year at the design "
+        "rate; for a hazard it is a lower bound."
     )
     for name, plan in plans.items():
         if plan["obstacle"]:
-            print_line(f"{name} can never be verified in the field by this fleet: {plan['obstacle']}.")
+            print_paragraph(f"{name} can never be verified in the field by this fleet: {plan['obstacle']}.")
 
 
-def _plan_cells(plan: Document, *, is_top: bool) -> list[str]:
-    failures, chance = plan["failures_to_break"], plan["chance_of_breach"]
+def _plan_cells(plan: Document) -> list[str]:
+    failures = plan["failures_to_break"]
+    chances = plan["chance_of_breach"], plan["chance_of_breach_at_any_time"]
     return [
         "never" if plan["obstacle"] else calendar_time(plan["hours_to_verify"]),
         "-" if failures is None else f"{failures:,}",
-        ("at least " if is_top and 0 < chance < 1 else "") + _percent(chance),
+        *("< 0.001 %" if 0 < chance < 1e-5 else _percent(chance) for chance in chances),
     ]
 
 
