@@ -1,0 +1,68 @@
+"""`python -m tests.interface.update` rewrites the generated parts of the reference, and adds new names to
+the list of released ones. It never takes a name off that list."""
+
+import re
+import tempfile
+from pathlib import Path
+
+from tests.interface import surface
+from tests.support.product import ROOT
+
+REFERENCE = ROOT / "docs" / "reference.md"
+NAMES = surface.RELEASED / "names.txt"
+_GENERATED = re.compile(r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
+
+
+def table(headers, rows):
+    lines = [headers, ["---"] * len(headers), *rows]
+    return "".join(
+        "| " + " | ".join(" ".join(cell.split()).replace("|", "\\|") for cell in line) + " |\n"
+        for line in lines
+    )
+
+
+def option_row(option):
+    is_option = option.opts[0].startswith("-")
+    value = "" if getattr(option, "is_flag", False) else option.metavar or option.name.upper()
+    text = option.help or ""
+    if option.default not in (None, False, "") and not callable(option.default):
+        text += f" Default: `{option.default}`."
+    if option.envvar:
+        text += f" Variable: `{option.envvar}`."
+    return f"`{' '.join([', '.join(option.opts), value] if is_option else [value]).strip()}`", text
+
+
+def command_section(name, command):
+    about, _, example = command.help.partition("Example:")
+    rows = [option_row(option) for option in command.params if not option.hidden]
+    examples = "\n".join(
+        line.strip() for line in example.replace("Example:", "").strip().splitlines() if line.strip()
+    )
+    return f"### {name}\n\n{' '.join(about.split())}\n\n```sh\n{examples}\n```\n\n{table(['Option', 'Meaning'], rows)}"
+
+
+def current_reference(folder):
+    metrics = surface.metrics(folder)
+    parts = {
+        "commands": "\n".join(command_section(*entry) for entry in surface.commands().items()),
+        "routes": table(
+            ["Route", "Gives"], [(f"`{verb} {path}`", text) for verb, path, text in surface.routes()]
+        ),
+        "metrics": table(
+            ["Metric", "Labels", "Meaning"],
+            [(f"`{name}`", ", ".join(labels), text) for name, labels, text in metrics],
+        ),
+    }
+    return _GENERATED.sub(lambda found: f"{found[1]}\n{parts[found[2]]}\n{found[3]}", REFERENCE.read_text())
+
+
+def released_names():
+    return set(NAMES.read_text().splitlines())
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        REFERENCE.write_text(current_reference(Path(scratch) / "reference"))
+        NAMES.write_text(
+            "".join(f"{name}\n" for name in sorted(released_names() | surface.names(Path(scratch))))
+        )
