@@ -8,8 +8,8 @@ twice the design value.
 
 `derive` is the whole process: cut sets, importance, the limit of every component and every event, and the
 joint factor. SCRAM's is the whole process too, for one probability with importance on the exported tree; it
-finds no limits. "Load" is what `status` and the daemon do at start, without the interpreter's start. The last two
-columns are what a verdict needs anew, with every component at a new rate: one top value, and the longest
+finds no limits. "Load" is what `status` and the daemon do at start, without the interpreter's start. The last
+two columns are what a verdict needs anew, with every component at a new rate: one top value, and the longest
 interval. Times are CPU times, the best of `--repeats`.
 """
 

@@ -70,13 +70,6 @@ class Argument:
                 found.setdefault(label, []).append(node.id)
         return found
 
-    @property
-    def roots(self) -> tuple[str, ...]:
-        """The nodes that nothing relies on, counter-arguments aside."""
-        return tuple(
-            name for name, node in self.nodes.items() if not (self.dependants[name] or node.challenges)
-        )
-
     def carriers(self, name: str) -> tuple[str, ...]:
         """The nodes that a node id or an ACP label stands for; none if it is unknown."""
         own = [name] if name in self.nodes else []

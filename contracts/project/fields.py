@@ -96,13 +96,14 @@ def _lower(value: object) -> object:
 
 UPPER_CASE = BeforeValidator(_upper)
 LOWER_CASE = BeforeValidator(_lower)
+NOT_A_TRUTH_VALUE = BeforeValidator(_not_a_truth_value)
 # A heading whose entries are all commented out reads as null.
 MAY_BE_BLANK = BeforeValidator(_empty_if_blank)
 
 Listed = Annotated[tuple[_Item, ...], BeforeValidator(_listed), AfterValidator(_distinct), _OneOrMany()]
 Name = Annotated[str, Field(min_length=1)]
 Id = Annotated[str, AfterValidator(_well_formed_id)]
-Whole = Annotated[int, BeforeValidator(_not_a_truth_value)]
+Whole = Annotated[int, NOT_A_TRUTH_VALUE]
 Span = Annotated[Duration, AfterValidator(_above_zero)]
 RepairTime = Annotated[Duration, AfterValidator(_not_too_long)]
 Interval = Annotated[RepairTime, AfterValidator(_not_too_short)]

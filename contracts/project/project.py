@@ -7,11 +7,12 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from analysis.measures.sil import Measure, sil_limit
-from analysis.units import Number, Probability, Rate, parse_probability
+from analysis.units import Probability, Rate, parse_number, parse_probability
 from contracts.name_patterns import matches
 from contracts.project.fields import (
     LOWER_CASE,
     MAY_BE_BLANK,
+    NOT_A_TRUTH_VALUE,
     UPPER_CASE,
     FailureRate,
     Id,
@@ -20,12 +21,12 @@ from contracts.project.fields import (
     Name,
     Section,
     Span,
-    Whole,
 )
 from contracts.project.mqtt import Mqtt
 from contracts.project.tree import TreeSection
 
-_Positive = Annotated[Number, Field(gt=0, le=1e12)]
+# Bounds reach the JSON Schema only if they come before the parser.
+_Positive = Annotated[float, Field(gt=0, le=1e12), BeforeValidator(parse_number)]
 
 
 class Hazard(Section):
@@ -38,7 +39,7 @@ class Hazard(Section):
     """The proof-test interval; under `unreliability`, the mission time."""
     limit: Rate | None = None
     """The value that must not be reached: a probability, or under `pfh` a rate."""
-    sil: Annotated[Whole, Field(ge=1, le=4)] | None = None
+    sil: Annotated[int, Field(ge=1, le=4), NOT_A_TRUTH_VALUE] | None = None
     """A safety integrity level, in place of `limit`."""
     method: Annotated[Literal["exact", "rare_event"], LOWER_CASE] = "exact"
     """`rare_event` sums the minimal cut sets."""
@@ -154,7 +155,7 @@ class Source(Section):
 class Project(Section):
     """A safemon project: a fault tree, its hazards, and the components whose rates are monitored."""
 
-    version: Annotated[Whole, Field(ge=1, le=1)]
+    version: Annotated[int, Field(ge=1, le=1), NOT_A_TRUTH_VALUE]
     name: Name
     confidence: Annotated[Probability, Field(gt=0, lt=1)] = 0.9
     """The level at which a contract counts as verified."""

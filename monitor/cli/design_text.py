@@ -40,8 +40,8 @@ def _print_summary(hazard: Document) -> None:
             f"  The limit is reached with all design rates multiplied by {figure(hazard['joint_factor'])}."
         )
     if 0 < hazard["longest_interval_hours"] < math.inf:
-        longest = figure(hazard["longest_interval_hours"], 4)
-        print_line(f"  At the design rates, it is reached at an interval of {longest} h.")
+        longest = figure(hazard["longest_interval_hours"], 6)
+        print_line(f"  At the design rates, it holds up to an interval of {longest} h.")
     trusted = len(hazard["taken_on_trust"])
     print_line(
         f"  Monitored components account for {_percent(hazard['monitored_share'])} of it"

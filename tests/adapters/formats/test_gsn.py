@@ -127,7 +127,11 @@ def test_a_breach_is_traced_up_thousands_of_nodes(tmp_path):
 
 WRONG = {
     "cycle": ("G1: {supportedBy: G2}\nG2: {supportedBy: G1}", 1, "in a cycle: G1 -> G2 -> G1"),
-    "unknown node": ("G1:\n  supportedBy:\n  - Sn1\n  - Sn22\nSn1:\nSn2:", 4, "no node 'Sn22'; did you mean 'Sn2'?"),
+    "unknown node": (
+        "G1:\n  supportedBy:\n  - Sn1\n  - Sn22\nSn1:\nSn2:",
+        4,
+        "no node 'Sn22'; did you mean 'Sn2'?",
+    ),
     "duplicate id": ("G1:\nG1:", 2, "duplicate key 'G1'"),
     "unknown type": ("G1:\nX1:", 2, "its type is unknown"),
     "context as support": ("G1: {supportedBy: C1}\nC1:", 1, "cannot be supported by the Context 'C1'"),
@@ -139,9 +143,17 @@ WRONG = {
     "misspelt edge": ("Sn1:\nG1: {supported_by: Sn1}", 2, "did you mean 'supportedBy'?"),
     "text in place of a node": ("G1: It is safe", 1, "expected a mapping"),
     "missing module file": ("module: {name: M, uses: gone.yaml}\nG1:", 1, "there is no file"),
-    "extension of no module": ("G1:\nmodule: {name: M, extends: [{module: N, develops: {}}]}", 2, "no module 'N'"),
-    "extension of a developed node": ("G1:\nmodule: {name: M, extends: [{module: M, develops: {G1: G1}}]}", 2, "no undeveloped node"),
-}  # fmt: skip
+    "extension of no module": (
+        "G1:\nmodule: {name: M, extends: [{module: N, develops: {}}]}",
+        2,
+        "no module 'N'",
+    ),
+    "extension of a developed node": (
+        "G1:\nmodule: {name: M, extends: [{module: M, develops: {G1: G1}}]}",
+        2,
+        "no undeveloped node",
+    ),
+}
 
 
 @pytest.mark.parametrize(("text", "line", "cause"), WRONG.values(), ids=WRONG)

@@ -57,12 +57,17 @@ def test_a_mission_time_belongs_to_the_whole_hazard():
     assert hazard.longest_interval({}, "a") == close_to(-math.log(0.99) / 4e-6, 1e-9)
 
 
-@pytest.mark.parametrize("interval", [100, 1000, 20000])
+@pytest.mark.parametrize("interval", [600, 1000, 20000])
 def test_beside_other_intervals_it_errs_a_little_on_the_safe_side(interval):
     events = {"A": 2e-6, "B": {"rate": 1e-6, "interval": 3000}}
     hazard = hazard_of(EITHER, events, measure="pfd_avg", interval=interval)
     longest = hazard.longest_interval({})
     assert hazard.with_interval(longest).design < 0.01 < hazard.with_interval(longest * 1.005).design
+
+
+def test_beside_other_intervals_it_is_at_most_sixteen_times_the_present_one():
+    events = {"A": 2e-9, "B": {"rate": 1e-9, "interval": 3000}}
+    assert hazard_of(EITHER, events, measure="pfh").longest_interval({}) == 16_000
 
 
 def test_it_stops_short_of_an_interval_at_which_tests_fall_in_step():

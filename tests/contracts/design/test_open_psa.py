@@ -77,8 +77,8 @@ def test_an_event_that_wears_out_is_averaged_but_cannot_be_monitored(tmp_path, s
 def test_a_components_limit_moves_an_imported_common_cause(tmp_path):
     group = (
         f'<define-CCF-group name="G" model="beta-factor"><members>{A}{B}</members>'
-        f'<distribution>{law("exponential", 1e-6)}</distribution><factor level="2"><float value="0.1"/></factor>'
-        "</define-CCF-group>"
+        f"<distribution>{law('exponential', 1e-6)}</distribution>"
+        '<factor level="2"><float value="0.1"/></factor></define-CCF-group>'
     )
     hazard = imported(tmp_path, f"<and>{A}{B}</and>", {}, {"a": ["A", "B"]}, group, measure="unreliability")
     q = -math.expm1(-hazard.rate_limits["a"] * 1000)
