@@ -148,7 +148,6 @@ class Outcome:
     duplicate: int = 0
     rejects: Sequence[Reject] = ()
     """Those among the items, repeats included."""
-    gaps: Sequence[SequenceGap] = ()
     withdrawn: int = 0
     """The duplicates that a retraction has withdrawn, and that stay so."""
 

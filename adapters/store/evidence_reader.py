@@ -1,7 +1,7 @@
 """Answers an `EvidenceQuery` from the totals."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 from adapters.store.ledger import Ledger
 from contracts.evidence import (
@@ -16,8 +16,8 @@ from contracts.evidence import (
 )
 from contracts.totals.coincidences import Pair
 from contracts.totals.credits import DAY, HOUR, SECOND
-from contracts.totals.periods import Kind, by_asset, daily_totals, within
-from contracts.totals.sums import ALL_HISTORY, NEVER, Sums, Totals, period_sums
+from contracts.totals.periods import Kind, PeriodRows, daily_totals
+from contracts.totals.sums import ALL_HISTORY, NEVER, Sums, Totals, period_sums, sums_until
 
 _END_OF_HISTORY = NEVER // DAY
 
@@ -30,11 +30,15 @@ class EvidenceReader:
         self._last_day = _END_OF_HISTORY if query.last_day is None else query.last_day
 
     def periods(self) -> dict[int | None, Period]:
-        totals = self._totals({ALL_HISTORY, *self._query.first_days})
-        earned = self._earned_by_tests(totals[ALL_HISTORY])
+        first_days = sorted({ALL_HISTORY, *self._query.first_days})
+        kept = self._ledger.sums.cuts.first_days if self._query.last_day is None else ()
+        rows = {day: self._kept(day) for day in first_days if day in kept}
+        rows |= self._summed([day for day in first_days if day not in kept])
+        all_history = rows[ALL_HISTORY].totals
+        earned = self._earned_by_tests(all_history)
         return {
-            None if day == ALL_HISTORY else day: self._period(day, sums, totals[ALL_HISTORY], earned)
-            for day, sums in totals.items()
+            None if day == ALL_HISTORY else day: self._period(day, rows[day], all_history, earned)
+            for day in first_days
         }
 
     def daily(self) -> dict[AssetPatterns, DailyTotals]:
@@ -46,33 +50,35 @@ class EvidenceReader:
             daily[patterns] = daily_totals(days, self._query.last_day)
         return daily
 
-    def _totals(self, first_days: set[int]) -> dict[int, dict[int, Sums]]:
-        tables, last_day = self._ledger.sums, self._query.last_day
-        ready = first_days.intersection(tables.cuts.first_days) if last_day is None else set()
-        totals = {day: tables.period(day) if day in ready else {} for day in sorted(first_days)}
-        slopes: Counter[int] = Counter()
-        if summed := [day for day in first_days - ready if day <= self._last_day]:
-            for days in tables.pages(range(len(self._catalog.series)), last_day):
-                for day in summed:
-                    totals[day].update(period_sums(days.items(), day, last_day))
-                for (series, _), sums in days.items():
-                    if sums[2]:
-                        slopes[series] += sums[2]
+    def _kept(self, first_day: int) -> PeriodRows:
+        tables = self._ledger.sums
+        rows = self._ledger.periods.pop(first_day, None)
+        if rows is None or rows.revision < tables.last_removal:
+            rows = PeriodRows(first_day)
+        rows.update(tables.revised(first_day, rows.revision), self._catalog.series, self._catalog.kinds)
+        rows.revision = tables.revision
+        self._ledger.periods[first_day] = rows
+        return rows
+
+    def _summed(self, first_days: Sequence[int]) -> dict[int, PeriodRows]:
+        last_day = self._query.last_day
+        totals: dict[int, dict[int, Sums]] = {day: {} for day in first_days if day <= self._last_day}
+        for days in self._ledger.sums.pages(range(len(self._catalog.series)), last_day) if totals else ():
+            for day, period in totals.items():
+                period |= period_sums(days, day) if last_day is None else sums_until(days, day, last_day)
+        rows = {day: PeriodRows(day) for day in first_days}
         for day, period in totals.items():
-            for series, sums in period.items():
-                if sums[2] or slopes.get(series):
-                    period[series] = within(sums, day, last_day if slopes.get(series) else None)
-        return totals
+            rows[day].update(period, self._catalog.series, self._catalog.kinds)
+        return rows
 
     def _period(
         self,
         first_day: int,
-        totals: Mapping[int, Sums],
+        rows: PeriodRows,
         all_history: Mapping[int, Sums],
         earned: Mapping[int, Mapping[int, int]],
     ) -> Period:
-        series, kinds = self._catalog.series, self._catalog.kinds
-        streams, reports = by_asset((series[number], kinds[number], sums) for number, sums in totals.items())
+        series, totals = self._catalog.series, rows.totals
         tests = defaultdict(list)
         for test, time in self._latest_tests(totals):
             before: Counter[tuple[HoursKind, str]] = Counter()
@@ -87,8 +93,8 @@ class EvidenceReader:
         span = first_day * DAY, (self._last_day + 1) * DAY - 1
         window = round(min(self._query.coincidence_hours * HOUR, NEVER))
         return Period(
-            streams,
-            reports,
+            rows.streams(),
+            rows.reports(),
             dict(tests),
             sorted(map(_coincidence, self._ledger.coincidences.within(span, window))),
             self._ledger.conflicts.within(first_day, self._last_day),
@@ -117,7 +123,7 @@ class EvidenceReader:
         }
         amounts = tested.stored()
         if self._query.last_day is not None:
-            now = self._ledger.sums.period(series=times)
+            now = self._ledger.sums.of_series(times)
             superseded = [test for test, time in times.items() if Totals._make(now[test]).last_time != time]
             pairs = [(test, series) for test in superseded for series in tested.looked_at_by(test)]
             moments = [(series, times[test]) for test, series in pairs]

@@ -9,12 +9,13 @@ from adapters.store.coincidences import Coincidences
 from adapters.store.conflicts import Conflicts
 from adapters.store.database import Database, listed
 from adapters.store.event_log import EventLog, Logged, Standing
-from adapters.store.meters import LoggedReading, Meters
+from adapters.store.meters import Meters
 from adapters.store.sum_tables import Cuts, SumTables
 from adapters.store.tested_hours import TestedHours
 from contracts.events.event import Event
 from contracts.totals.coincidences import takes_part
-from contracts.totals.sums import DayTally
+from contracts.totals.periods import PeriodRows
+from contracts.totals.sums import DayTally, NewReading
 
 DERIVED_TABLES = ("day_totals", "totals", "fleet_totals", "tested_hours", "coincidences", "conflicts")
 _EVENTS_PER_RECOUNT = 50_000
@@ -33,14 +34,16 @@ class Ledger:
         self.tested = TestedHours(database, self.catalog, self.sums)
         self.coincidences = Coincidences(database, self.catalog)
         self.conflicts = Conflicts(database, self.catalog, self.log)
+        self.periods: dict[int, PeriodRows] = {}
+        """As last read, by first day."""
         self._meters = Meters(database)
 
     def catch_up(self) -> None:
         """Takes in what other connections have written."""
-        version, generation, cuts = self.database.rows("SELECT version, generation, cuts FROM safemon_store")[
-            0
-        ]
-        self.database.check_version(version)
+        self.database.check_version(self.database.value("SELECT version FROM safemon_store"))
+        generation, cuts, self.sums.revision, self.sums.last_removal = self.database.rows(
+            "SELECT generation, cuts, revision, last_removal FROM safemon_store"
+        )[0]
         if generation != self.generation:
             self.catalog.refresh()
             self.sums.cuts = Cuts.from_json(cuts)
@@ -85,15 +88,14 @@ class Ledger:
 
     def _count(self, events: Iterable[Logged]) -> DayTally:
         tally = DayTally()
-        readings: defaultdict[int, list[LoggedReading]] = defaultdict(list)
+        readings: defaultdict[int, list[NewReading]] = defaultdict(list)
         for number, series, event in events:
             if event.hours is None:
-                tally.add_event(series, event, amount=event.count, fleet=0)
+                tally.add_report(series, event)
             elif event.series.type == "meter":
-                tally.add_event(series, event)
-                readings[series].append((event.time, event.hours, number))
+                readings[series].append((event.time, event.hours, number, event.arrival, event.live))
             else:
-                tally.add_exposure(series, event)
-        self._meters.credit(readings, tally)
+                tally.add_exposure(series, event, event.hours)
+        self._meters.count(readings, tally)
         self.sums.add(tally.days)
         return tally

@@ -1,15 +1,12 @@
-"""Credits new meter readings, in whatever order they come."""
+"""Counts new meter readings, in whatever order they come."""
 
 from collections import defaultdict
 from collections.abc import Mapping
 from itertools import pairwise
 
 from adapters.store.database import Database
-from contracts.totals.credits import Reading, meter_credit
-from contracts.totals.sums import DayTally
-
-LoggedReading = tuple[float, float, int]
-"""A reading, and its number in the log."""
+from contracts.totals.credits import meter_credit
+from contracts.totals.sums import DayTally, NewReading
 
 _NEIGHBOUR = """(
     SELECT number FROM events
@@ -28,39 +25,41 @@ class Meters:
 
     def __init__(self, database: Database) -> None:
         self._database = database
-        self.latest: dict[int, Reading | None] = {}
+        self.latest: dict[int, NewReading | None] = {}
         """None for a meter with no reading. A meter is left out where another writer may have added to it."""
 
-    def credit(self, new: Mapping[int, list[LoggedReading]], tally: DayTally) -> None:
+    def count(self, new: Mapping[int, list[NewReading]], tally: DayTally) -> None:
         """`new` holds readings that are already in the log, by series."""
         unsure = {}
         for series, readings in new.items():
             readings.sort()
             earlier = self.latest.get(series)
-            if series not in self.latest or (earlier and earlier > readings[0][:2]):
+            if earlier < readings[0] if earlier else series in self.latest:
+                tally.add_readings(series, readings, earlier)
+                self.latest[series] = readings[-1]
+            else:
                 unsure[series] = readings
-                continue
-            for time, hours, _ in readings:
-                if earlier:
-                    tally.add_credit(series, meter_credit(earlier, (time, hours)))
-                earlier = time, hours
-            self.latest[series] = earlier
         if unsure:
-            self._credit_among_neighbours(unsure, tally)
+            self._count_among_neighbours(unsure, tally)
 
-    def _credit_among_neighbours(self, new: Mapping[int, list[LoggedReading]], tally: DayTally) -> None:
-        given = [(series, *reading) for series, readings in new.items() for reading in readings]
-        near: defaultdict[int, set[LoggedReading]] = defaultdict(set)
+    def _count_among_neighbours(self, new: Mapping[int, list[NewReading]], tally: DayTally) -> None:
+        given = [(series, *reading[:3]) for series, readings in new.items() for reading in readings]
+        near: defaultdict[int, set[tuple[float, float, int]]] = defaultdict(set)
         for row in self._database.rows_given(
             "series int, time real, hours real, number int", given, _NEIGHBOURS
         ):
             near[row[0]].add(row[1:])
         for series, readings in new.items():
-            old = near[series].difference(readings)
-            together = sorted(old.union(readings))
-            before, after = set(pairwise(sorted(old))), set(pairwise(together))
-            for pairs, sign in ((after - before, 1), (before - after, -1)):
-                for earlier, later in pairs:
-                    tally.add_credit(series, meter_credit(earlier[:2], later[:2]), sign)
-            if together[-1] == readings[-1]:
-                self.latest[series] = readings[-1][:2]
+            added = {reading[:3] for reading in readings}
+            old, together = sorted(near[series] - added), sorted(near[series] | added)
+            if not old or old[-1] < readings[0]:
+                tally.add_readings(series, readings, old[-1] if old else None)
+            else:
+                for reading in readings:
+                    tally.add_uncredited_reading(series, reading)
+                before, after = set(pairwise(old)), set(pairwise(together))
+                for pairs, sign in ((after - before, 1), (before - after, -1)):
+                    for earlier, later in pairs:
+                        tally.add_credit(series, meter_credit(earlier, later), sign)
+            if together[-1] in added:
+                self.latest[series] = readings[-1]

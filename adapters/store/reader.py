@@ -82,8 +82,8 @@ class StoreReader:
         """Of those that count, the newest first."""
         wanted = set(kinds)
         with self.ledger() as ledger:
-            totals = ledger.sums.period(
-                series=[
+            totals = ledger.sums.of_series(
+                [
                     number
                     for number, kind in enumerate(ledger.catalog.kinds)
                     if kind in wanted

@@ -13,8 +13,9 @@ _STANDING = """
 
 _FIRST = (
     """CREATE TABLE safemon_store (
-    version BIGINT NOT NULL, generation BIGINT NOT NULL, probes BIGINT NOT NULL, cuts {TEXT} NOT NULL)""",
-    "INSERT INTO safemon_store VALUES (0, 0, 0, '')",
+    version BIGINT NOT NULL, generation BIGINT NOT NULL, revision BIGINT NOT NULL,
+    last_removal BIGINT NOT NULL, probes BIGINT NOT NULL, cuts {TEXT} NOT NULL)""",
+    "INSERT INTO safemon_store VALUES (0, 0, 0, 0, 0, '')",
     """CREATE TABLE series (
     number {KEY}, asset {TEXT} NOT NULL, type {TEXT} NOT NULL, name {TEXT} NOT NULL,
     outcome {TEXT} NOT NULL, source {TEXT} NOT NULL, unit {TEXT} NOT NULL)""",
@@ -50,12 +51,15 @@ _FIRST = (
     PRIMARY KEY (time, digest))""",
     "CREATE TABLE state (key {TEXT} PRIMARY KEY, value {TEXT} NOT NULL)",
     "CREATE TABLE sequences (asset {KEY}, seq BIGINT NOT NULL, time BIGINT NOT NULL)",
+    """CREATE TABLE sequence_gaps (
+    asset BIGINT NOT NULL, first_seq BIGINT NOT NULL, last_seq BIGINT NOT NULL, noticed {REAL} NOT NULL,
+    PRIMARY KEY (asset, first_seq)) {CLUSTERED}""",
     "CREATE TABLE day_totals (series BIGINT NOT NULL, day BIGINT NOT NULL,"
     + _SUMS
     + ", PRIMARY KEY (series, day)) {CLUSTERED}",
     "CREATE TABLE totals (first_day BIGINT NOT NULL, series BIGINT NOT NULL,"
     + _SUMS
-    + ", PRIMARY KEY (first_day, series)) {CLUSTERED}",
+    + ", revision BIGINT NOT NULL, PRIMARY KEY (first_day, series)) {CLUSTERED}",
     """CREATE TABLE fleet_totals (
     fleet BIGINT NOT NULL, kind BIGINT NOT NULL, day BIGINT NOT NULL,
     amount {EXACT} NOT NULL, slope {EXACT} NOT NULL, PRIMARY KEY (fleet, kind, day)) {CLUSTERED}""",

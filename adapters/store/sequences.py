@@ -1,4 +1,4 @@
-"""Notices where an asset's `seq` numbers skip."""
+"""Keeps the gaps in each asset's `seq` numbers until they are filled or reported."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -8,34 +8,49 @@ from adapters.store.ledger import Ledger
 from contracts.events.event import Event
 from contracts.records import SequenceGap
 from contracts.totals.credits import microseconds
+from contracts.totals.sequence import OpenGap, follow
+
+_MOST_OPEN_PER_ASSET = 1000
+_MOST_TAKEN = 1000
 
 
-def note_sequences(ledger: Ledger, events: Sequence[Event]) -> list[SequenceGap]:
-    """The gaps that these events, which are in the log, leave behind them."""
-    of_asset, seen = ledger.catalog.of_asset, defaultdict(list)
+def note_sequences(ledger: Ledger, events: Sequence[Event], now: float) -> None:
+    """`events` are in the log."""
+    database, of_asset, seen = ledger.database, ledger.catalog.of_asset, defaultdict(list)
     for event in events:
         if event.seq is not None:
-            seen[of_asset[event.series.asset][0]].append((event.seq, microseconds(event.time)))
+            seen[of_asset[event.series.asset][0]].append((microseconds(event.time), event.seq))
     if not seen:
-        return []
-    stored = ledger.database.integers("asset, seq, time", f"sequences WHERE asset IN {listed(list(seen))}")
-    latest = {asset: (seq, time) for asset, seq, time in stored}
-    gaps = []
-    for asset, numbers in seen.items():
-        numbers.sort()
-        highest, its_time = latest.get(asset, numbers[0])
-        newest = max(numbers, key=lambda number: number[::-1])
-        for seq, time in numbers:
-            if seq > highest + 1:
-                gaps.append(SequenceGap(ledger.catalog.series[asset].asset, highest + 1, seq - 1))
-            if seq > highest:
-                highest, its_time = seq, time
-        # A lower number at a later time is a counter that began again.
-        latest[asset] = newest if newest[1] > its_time else (highest, its_time)
-    ledger.database.execute_given(
-        "asset int, seq int, time int",
-        [(asset, *number) for asset, number in latest.items()],
-        "INSERT INTO sequences SELECT * FROM given WHERE true "
+        return
+    these = f"WHERE asset IN {listed(list(seen))}"
+    counts = {row[0]: row[1:] for row in database.integers("asset, time, seq", f"sequences {these}")}
+    gaps: defaultdict[int, list[OpenGap]] = defaultdict(list)
+    for row in sorted(database.rows(f"DELETE FROM sequence_gaps {these} RETURNING *")):
+        gaps[row[0]].append(row[1:])
+    rows = []
+    for asset, new in seen.items():
+        new.sort()
+        rows.append((asset, *follow(counts.get(asset) or new[0], new, gaps[asset], now)))
+    database.execute_given(
+        "asset int, time int, seq int",
+        rows,
+        "INSERT INTO sequences (asset, time, seq) SELECT * FROM given WHERE true "
         "ON CONFLICT (asset) DO UPDATE SET seq = excluded.seq, time = excluded.time",
     )
-    return gaps
+    database.execute_given(
+        "asset int, first_seq int, last_seq int, noticed real",
+        [(asset, *gap) for asset, own in gaps.items() if own for gap in own[-_MOST_OPEN_PER_ASSET:]],
+        "INSERT INTO sequence_gaps SELECT * FROM given WHERE true ON CONFLICT DO NOTHING",
+    )
+
+
+def take_gaps(ledger: Ledger, noticed_before: float) -> list[SequenceGap]:
+    taken = ledger.database.rows(
+        "DELETE FROM sequence_gaps WHERE (asset, first_seq) IN "
+        "(SELECT asset, first_seq FROM sequence_gaps WHERE noticed < ? LIMIT ?) RETURNING *",
+        noticed_before,
+        _MOST_TAKEN,
+    )
+    return sorted(
+        SequenceGap(ledger.catalog.series[asset].asset, first, last) for asset, first, last, _ in taken
+    )

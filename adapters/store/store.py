@@ -16,7 +16,7 @@ from adapters.store.opening import open_database
 from adapters.store.reader import StoreReader
 from adapters.store.restoring import restore
 from adapters.store.retracting import withdraw
-from adapters.store.sequences import note_sequences
+from adapters.store.sequences import note_sequences, take_gaps
 from adapters.store.sum_tables import Cuts
 from analysis.errors import InputError
 from contracts.events.event import Event
@@ -29,6 +29,7 @@ from contracts.records import (
     ProjectVersion,
     Record,
     Retraction,
+    SequenceGap,
     Withdrawn,
 )
 from contracts.reviews import Closure, Review
@@ -70,6 +71,8 @@ class Store(StoreReader):
             stored = ledger.add(events, Standing(batch.id if batch else ""))
             if rejects:
                 self._rejects.add(rejects, to_microsecond(arrival), batch.id if batch else "")
+            if not batch:
+                note_sequences(ledger, events, arrival)
             self._remember(state or {})
             self._changed(bool(stored or rejects or new_batch))
             some_withdrawn = stored < len(events) and self._journal.has_retractions()
@@ -77,9 +80,13 @@ class Store(StoreReader):
                 stored=stored,
                 duplicate=len(events) - stored,
                 rejects=rejects,
-                gaps=() if batch else note_sequences(ledger, events),
                 withdrawn=ledger.log.count_withdrawn(events) if some_withdrawn else 0,
             )
+
+    def take_gaps(self, noticed_before: float) -> list[SequenceGap]:
+        """Gaps in live events' `seq` that no late event has filled. Each is given once, to one caller."""
+        with self.ledger(write=True) as ledger:
+            return take_gaps(ledger, noticed_before)
 
     def restore(self, records: Sequence[Record]) -> Outcome:
         """Takes an export's records in their order, in parts of any size."""

@@ -45,22 +45,29 @@ class SumTables:
         self._catalog = catalog
         self._matches = cache(matches)
         self.cuts = Cuts()
+        self.revision = 0
+        """Counts the changes to `totals`, whose rows each hold the last that touched them."""
+        self.last_removal = 0
+        """The revision at which rows were last deleted."""
 
     def add(self, days: SeriesDays) -> None:
+        self._revise()
         self._merge_into("day_totals", "series int, day int", [key + sums for key, sums in days.items()])
         self._add_to_cuts(days)
 
     def remove(self, series: Sequence[int]) -> None:
+        self._revise(removing=True)
         for days in self.pages(series):
             self._add_to_fleets(days, sign=-1)
-        self._database.execute(f"DELETE FROM day_totals WHERE series IN {listed(series)}")
-        first_days = listed(self.cuts.first_days)
+        these = f"series IN {listed(series)}"
+        self._database.execute(f"DELETE FROM day_totals WHERE {these}")
         self._database.execute(
-            f"DELETE FROM totals WHERE first_day IN {first_days} AND series IN {listed(series)}"
+            f"DELETE FROM totals WHERE first_day IN {listed(self.cuts.first_days)} AND {these}"
         )
 
     def cut(self, cuts: Cuts) -> None:
         self.cuts = cuts
+        self._revise(removing=True)
         self._database.execute("UPDATE safemon_store SET cuts = ?", json.dumps(cuts))
         self._database.execute("DELETE FROM totals")
         self._database.execute("DELETE FROM fleet_totals")
@@ -75,13 +82,13 @@ class SumTables:
             rows = self._database.integers(f"series, day, {column_names(_SUMS)}", source)
             yield {(row[0], row[1]): tuple(row[2:]) for row in rows}
 
-    def period(self, first_day: int = ALL_HISTORY, series: Iterable[int] | None = None) -> dict[int, Sums]:
-        """One of the periods in `cuts`."""
-        among = "" if series is None else f" AND series IN {listed(set(series))}"
-        rows = self._database.integers(
-            f"series, {column_names(_SUMS)}", f"totals WHERE first_day = {first_day}{among}"
-        )
-        return {row[0]: tuple(row[1:]) for row in rows}
+    def of_series(self, series: Iterable[int]) -> dict[int, Sums]:
+        """Over all of history."""
+        return self._totals(f"first_day = {ALL_HISTORY} AND series IN {listed(set(series))}")
+
+    def revised(self, first_day: int, after: int) -> dict[int, Sums]:
+        """For one of the periods in `cuts`, the series that changed after that revision."""
+        return self._totals(f"first_day = {first_day} AND revision > {after}")
 
     def fleet(self, patterns: AssetPatterns) -> FleetDays:
         if patterns in self.cuts.fleets:
@@ -92,13 +99,24 @@ class SumTables:
         members = [number for number, series in every if self._matches(series.asset, patterns)]
         return self._by_kind(entry for days in self.pages(members) for entry in days.items())
 
+    def _totals(self, condition: str) -> dict[int, Sums]:
+        rows = self._database.integers(f"series, {column_names(_SUMS)}", f"totals WHERE {condition}")
+        return {row[0]: tuple(row[1:]) for row in rows}
+
+    def _revise(self, *, removing: bool = False) -> None:
+        self.revision += 1
+        if removing:
+            self.last_removal = self.revision
+        revise = "UPDATE safemon_store SET revision = ?, last_removal = ?"
+        self._database.execute(revise, self.revision, self.last_removal)
+
     def _add_to_cuts(self, days: SeriesDays) -> None:
         rows = [
             (first_day, series, *sums)
             for first_day in self.cuts.first_days
-            for series, sums in period_sums(days.items(), first_day).items()
+            for series, sums in period_sums(days, first_day).items()
         ]
-        self._merge_into("totals", "first_day int, series int", rows)
+        self._merge_into("totals", "first_day int, series int", rows, revised=True)
         self._add_to_fleets(days, sign=1)
 
     def _add_to_fleets(self, days: SeriesDays, sign: int) -> None:
@@ -126,9 +144,12 @@ class SumTables:
             entry[1] += sums[2]
         return {key: (amount, slope) for key, (amount, slope) in summed.items()}
 
-    def _merge_into(self, table: str, key: str, rows: Sequence[Sequence[int]]) -> None:
+    def _merge_into(
+        self, table: str, key: str, rows: Sequence[Sequence[int]], *, revised: bool = False
+    ) -> None:
         """Does in SQL what `contracts.totals.sums.merged` does."""
         database = self._database
+        revision = "(SELECT revision FROM safemon_store)"
         greatest = ", ".join(
             f"{column} = {database.greatest}(old.{column}, excluded.{column})"
             for column in ("last_time", "last_arrival", "live", "fleet_size")
@@ -136,8 +157,8 @@ class SumTables:
         database.execute_given(
             f"{key}, {_SUMS}",
             rows,
-            f"""INSERT INTO {table} AS old SELECT * FROM given WHERE true
-            ON CONFLICT ({column_names(key)}) DO UPDATE SET
+            f"""INSERT INTO {table} AS old SELECT given.* {f", {revision}" * revised} FROM given WHERE true
+            ON CONFLICT ({column_names(key)}) DO UPDATE SET {"revision = excluded.revision," * revised}
                 events = old.events + excluded.events,
                 amount = {database.exact_sum("old.amount", "excluded.amount")},
                 slope = {database.exact_sum("old.slope", "excluded.slope")},

@@ -36,7 +36,7 @@ class TestedHours:
             for test in catalog.tests_of_asset.get(catalog.series[series].asset, ())
             if catalog.series[series].name in ("", catalog.series[test].name)
         )
-        tests = self._sums.period(series={test for test, _ in pairs})
+        tests = self._sums.of_series({test for test, _ in pairs})
         times = {test: Totals._make(sums).last_time for test, sums in tests.items()}
         due = [
             (test, series)
@@ -71,7 +71,7 @@ class TestedHours:
         amounts = []
         for start in range(0, len(moments), _MOMENTS_PER_QUERY):
             part = moments[start : start + _MOMENTS_PER_QUERY]
-            totals = self._sums.period(series=[series for series, _ in part])
+            totals = self._sums.of_series([series for series, _ in part])
             given = [(index, series, time / SECOND) for index, (series, time) in enumerate(part)]
             later = defaultdict(list)
             for row in self._database.rows_given("moment int, series int, time real", given, _EVENTS_FROM):

@@ -100,8 +100,9 @@ def _differing(ledger: Ledger, recount: Ledger, table: str) -> Iterator[int]:
     key, series_column, telling = _COMPARED[table]
 
     def rows(of: Ledger) -> Iterator[tuple[Any, list[str]]]:
+        # The last column of `totals` only says when a row was written.
         for row in of.database.stream(f"SELECT {key}, {table}.* FROM {table} WHERE {telling} ORDER BY {key}"):
-            yield row[: key.count(",") + 1], list(map(str, row))
+            yield row[: key.count(",") + 1], list(map(str, row[:-1] if table == "totals" else row))
 
     for own_key, group in groupby(merge(rows(ledger), rows(recount)), key=itemgetter(0)):
         first, *others = group

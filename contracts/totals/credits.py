@@ -3,15 +3,15 @@
 Times and hours are whole microseconds here, so that sums are exact and their order cannot matter.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
 SECOND = 1_000_000
 HOUR = 3600 * SECOND
 DAY = 24 * HOUR
 
-Reading = tuple[float, float]
-"""A meter's time in Unix seconds, and its hours. Readings of one moment are taken lowest first."""
+Reading = Sequence[float]
+"""Begins with a meter's time in Unix seconds and its hours. Readings of one moment are taken lowest first."""
 
 Credit = tuple[int, int, int]
 """A start, an end, and the operating time that is spread evenly between them."""
@@ -34,7 +34,7 @@ def meter_credit(earlier: Reading, later: Reading) -> Credit:
 
 
 def meter_credits(readings: Iterable[Reading]) -> Iterator[Credit]:
-    return (meter_credit(earlier, later) for earlier, later in pairwise(sorted(readings)))
+    return (meter_credit(earlier, later) for earlier, later in pairwise(sorted(map(tuple, readings))))
 
 
 def earned_by(credit: Credit, time: int) -> int:

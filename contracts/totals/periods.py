@@ -1,7 +1,9 @@
 """From the totals of series to the evidence that the verdict reads."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping, Sequence
+from functools import reduce
+from typing import Any
 
 import numpy as np
 
@@ -13,32 +15,50 @@ from contracts.totals.sums import Sums, merged
 Kind = HoursKind | ReportKind
 
 
-def within(sums: Sums, first_day: int, runs_past: int | None) -> Sums:
-    """A period's sums, with times that reach its edges where hours run across them."""
-    events, amount, slope, first, last, arrival, live, fleet, opening = sums
-    if slope:
-        first, opening = first_day * DAY, 0
-    if runs_past is not None:
-        last = (runs_past + 1) * DAY
-    return events, amount, slope, first, last, arrival, live, fleet, opening
+class PeriodRows:
+    """A period's totals by kind and asset. It takes changes, so that rows that stay are not made again.
 
+    An asset's meter is joined with its exposures, and its units' reports with each other.
+    """
 
-def by_asset(
-    totals: Iterable[tuple[Series, Kind, Sums]],
-) -> tuple[dict[HoursKind, list[Stream]], dict[ReportKind, list[Reports]]]:
-    """Joins an asset's meter with its exposures, and its units' reports with each other."""
-    joined: defaultdict[Kind, dict[tuple[str, str], Sums]] = defaultdict(dict)
-    for series, kind, sums in totals:
-        rows, key = joined[kind], (series.asset, series.unit if isinstance(kind, HoursKind) else "")
-        rows[key] = merged(rows[key], sums) if key in rows else sums
-    streams, reports = {}, {}
-    for kind, rows in sorted(joined.items()):
-        keys = sorted(key for key, sums in rows.items() if sums[0] or sums[1])
-        if keys and isinstance(kind, HoursKind):
-            streams[kind] = [_stream(*key, rows[key]) for key in keys]
-        elif keys and isinstance(kind, ReportKind):
-            reports[kind] = [_reports(key[0], rows[key]) for key in keys]
-    return streams, reports
+    def __init__(self, first_day: int) -> None:
+        self.revision = -1
+        self.totals: dict[int, Sums] = {}
+        self._first_day = first_day
+        self._members: defaultdict[Kind, dict[tuple[str, str], list[int]]] = defaultdict(dict)
+        self._rows: defaultdict[Kind, dict[tuple[str, str], Any]] = defaultdict(dict)
+
+    def update(self, totals: Mapping[int, Sums], series: Sequence[Series], kinds: Sequence[Kind]) -> None:
+        grown = set()
+        for number, sums in totals.items():
+            kind, own = kinds[number], series[number]
+            has_hours = type(kind) is HoursKind
+            key = own.asset, own.unit if has_hours else ""
+            members = self._members[kind].setdefault(key, [])
+            if number not in self.totals:
+                members.append(number)
+            if sums[2]:
+                # Hours run into the period, so it is from its start that they were seen.
+                sums = (*sums[:3], self._first_day * DAY, *sums[4:8], 0)
+            self.totals[number] = sums
+            if len(members) > 1:
+                sums = reduce(merged, map(self.totals.__getitem__, members))
+            rows = self._rows[kind]
+            if key not in rows:
+                grown.add(kind)
+            rows[key] = (_stream if has_hours else _reports)(key, sums) if sums[0] or sums[1] else None
+        for kind in grown:
+            self._rows[kind] = {key: self._rows[kind][key] for key in sorted(self._rows[kind])}
+
+    def streams(self) -> dict[HoursKind, list[Stream]]:
+        return self._of(HoursKind)
+
+    def reports(self) -> dict[ReportKind, list[Reports]]:
+        return self._of(ReportKind)
+
+    def _of(self, kind_type: type) -> dict[Any, list[Any]]:
+        kinds = sorted(kind for kind in self._rows if isinstance(kind, kind_type))
+        return {kind: rows for kind in kinds if (rows := list(filter(None, self._rows[kind].values())))}
 
 
 def daily_totals(days: Mapping[Kind, Mapping[int, tuple[int, int]]], last_day: int | None) -> DailyTotals:
@@ -74,13 +94,12 @@ def _daily_series(
     return DailySeries(days, np.repeat(np.array([run[2] for run in runs], np.float64), lengths))
 
 
-def _stream(asset: str, unit: str, sums: Sums) -> Stream:
+def _stream(key: tuple[str, str], sums: Sums) -> Stream:
     events, amount, _, first, last, arrival, live, fleet, opening = sums
     hours = amount / HOUR
     checked = max(0, amount - opening * SECOND) / HOUR if opening else hours
     return Stream(
-        asset,
-        unit,
+        *key,
         events,
         hours,
         checked,
@@ -92,5 +111,5 @@ def _stream(asset: str, unit: str, sums: Sums) -> Stream:
     )
 
 
-def _reports(asset: str, sums: Sums) -> Reports:
-    return Reports(asset, sums[0], sums[1], sums[3] / SECOND, sums[4] / SECOND, sums[5] / SECOND)
+def _reports(key: tuple[str, str], sums: Sums) -> Reports:
+    return Reports(key[0], sums[0], sums[1], sums[3] / SECOND, sums[4] / SECOND, sums[5] / SECOND)

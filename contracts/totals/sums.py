@@ -1,12 +1,13 @@
 """What is kept of a series' events for each day, and how days add up to a period."""
 
-from collections.abc import Iterable
-from math import ceil
+from collections import Counter
+from collections.abc import Sequence
+from math import ceil, inf
 from typing import NamedTuple
 
 from contracts.events.event import Event
 from contracts.evidence import SECONDS_PER_HOUR
-from contracts.totals.credits import DAY, SECOND, Credit, daily_shares, exposure_credit
+from contracts.totals.credits import DAY, SECOND, Credit, Reading, daily_shares, exposure_credit, meter_credit
 
 NEVER = 2**62
 """As a first time, and negated as a last time, it says that there was none."""
@@ -36,6 +37,8 @@ Sums = tuple[int, int, int, int, int, int, int, int, int]
 """`Totals` as a plain tuple, which is made several times faster."""
 SeriesDays = dict[tuple[int, int], Sums]
 """By series number and day."""
+NewReading = tuple[float, float, int, float, bool]
+"""A `Reading`, its number in the log, its arrival, and whether it came live."""
 
 
 def merged(one: Sums, other: Sums) -> Sums:
@@ -64,19 +67,48 @@ class DayTally:
         self.credited_from: dict[int, int] = {}
         """By series: the earliest time at which its hours changed."""
 
-    def add_event(self, series: int, event: Event, amount: int = 0, opening: int = 0, fleet: int = 1) -> None:
+    def add_report(self, series: int, event: Event) -> None:
         time, arrival = round(event.time * SECOND), round(event.arrival * SECOND)
-        self._add(series, time // DAY, (1, amount, 0, time, time, arrival, +event.live, fleet, opening))
+        self._add(series, time // DAY, (1, event.count, 0, time, time, arrival, +event.live, 0, 0))
 
-    def add_exposure(self, series: int, event: Event) -> None:
-        hours = event.hours or 0.0
-        credit = exposure_credit(event.time, hours, event.since)
+    def add_exposure(self, series: int, event: Event, hours: float) -> None:
+        credit = start, end, _ = exposure_credit(event.time, hours, event.since)
         opening = ceil(hours * SECONDS_PER_HOUR) if event.since is None else 0
-        self.add_event(series, event, 0, opening, event.count)
+        sender = round(event.arrival * SECOND), +event.live, event.count
+        self._add(series, end // DAY, (1, 0, 0, end, end, *sender, opening))
+        if start < end:
+            self._add(series, start // DAY, (0, 0, 0, start, start, *sender, 0))
         self.add_credit(series, credit)
-        if event.since is not None:
-            start, arrival = credit[0], round(event.arrival * SECOND)
-            self._add(series, start // DAY, (0, 0, 0, start, start, arrival, +event.live, event.count, 0))
+
+    def add_readings(self, series: int, readings: Sequence[NewReading], earlier: Reading | None) -> None:
+        """Readings in order, and the hours that they gain on `earlier` and on each other.
+
+        Most events come through here, so a day's readings are summed before they are filed.
+        """
+        self.credited_from[series] = round((earlier or readings[0])[0] * SECOND)
+        events = amount = first = last = midnight = live = 0
+        arrival = -inf
+        for reading in readings:
+            credit = start, end, gain = meter_credit(earlier or reading, reading)
+            if events and end >= midnight + DAY:
+                self._add_day_of_readings(series, events, amount, first, last, arrival, live)
+                events = amount = live = 0
+                arrival = -inf
+            if not events:
+                first, midnight = end, end - end % DAY
+            if start >= midnight:
+                amount += gain
+            else:
+                self.add_credit(series, credit)
+            events, last, earlier = events + 1, end, reading
+            live |= reading[4]
+            if reading[3] > arrival:
+                arrival = reading[3]
+        self._add_day_of_readings(series, events, amount, first, last, arrival, live)
+
+    def add_uncredited_reading(self, series: int, reading: NewReading) -> None:
+        time = round(reading[0] * SECOND)
+        self._add_day_of_readings(series, 1, 0, time, time, reading[3], +reading[4])
 
     def add_credit(self, series: int, credit: Credit, sign: int = 1) -> None:
         if credit[2]:
@@ -85,27 +117,43 @@ class DayTally:
             for day, amount, slope in daily_shares(credit):
                 self._add(series, day, (0, sign * amount, sign * slope, NEVER, -NEVER, -NEVER, 0, 0, 0))
 
+    def _add_day_of_readings(
+        self, series: int, events: int, amount: int, first: int, last: int, arrival: float, live: int
+    ) -> None:
+        self._add(series, first // DAY, (events, amount, 0, first, last, round(arrival * SECOND), live, 1, 0))
+
     def _add(self, series: int, day: int, sums: Sums) -> None:
         key = series, day
         known = self.days.get(key)
         self.days[key] = sums if known is None else merged(known, sums)
 
 
-def period_sums(
-    days: Iterable[tuple[tuple[int, int], Sums]], first_day: int, last_day: int | None = None
-) -> dict[int, Sums]:
-    """By series, from days up to `last_day`. With no last day, the result is additive over any changes."""
-    # With no last day all slopes cancel, so any day will do to measure them to.
-    end = last_day or 0
+def period_sums(days: SeriesDays, first_day: int) -> dict[int, Sums]:
+    """By series, from `first_day` on. The sums of changes to the days are the changes to these sums."""
     periods: dict[int, Sums] = {}
-    for (series, day), sums in days:
+    for (series, day), sums in days.items():
+        # A slope adds to every day after its own. All slopes cancel in the end, so only their days matter.
         slope = sums[2]
         if day < first_day:
             # Hours may span a whole period, which then needs their arrival, `live` and fleet size.
             arrival, live, fleet = sums[5:8] if sums[7] else (-NEVER, 0, 0)
-            sums = (0, slope * (end - first_day + 1), slope, NEVER, -NEVER, arrival, live, fleet, 0)
+            sums = (0, -slope * (first_day - 1), slope, NEVER, -NEVER, arrival, live, fleet, 0)
         elif slope:
-            sums = (sums[0], sums[1] + slope * (end - day), 0, *sums[3:])
+            sums = (sums[0], sums[1] - slope * day, 0, *sums[3:])
         known = periods.get(series)
         periods[series] = sums if known is None else merged(known, sums)
+    return periods
+
+
+def sums_until(days: SeriesDays, first_day: int, last_day: int) -> dict[int, Sums]:
+    """As `period_sums`, from days that stop at `last_day`: spans that run on are cut off at its end."""
+    running: Counter[int] = Counter()
+    for (series, _), sums in days.items():
+        if sums[2]:
+            running[series] += sums[2]
+    periods = period_sums(days, first_day)
+    for series, slope in running.items():
+        if slope:
+            cut_off = (0, slope * last_day, 0, NEVER, (last_day + 1) * DAY, -NEVER, 0, 0, 0)
+            periods[series] = merged(periods[series], cut_off)
     return periods

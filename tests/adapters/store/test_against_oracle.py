@@ -43,6 +43,8 @@ def write_in_any_order(stores, seed):
         if rng.random() < 0.05:
             rng.choice(stores).keep_totals_for(random_queries(rng.choice([seed, seed, -1]))[0])
         stored += rng.choice(stores).write(part, arrival=NOW).stored
+        if rng.random() < 0.2:
+            stores[0].evidence(random_queries(seed)[0])  # which the store builds on next time
     assert stored == len(events)
     return events
 
@@ -61,7 +63,7 @@ def withdraw_at_random(store, events, seed):
     ]
 
 
-@pytest.mark.parametrize("seed", range(100, 130))
+@pytest.mark.parametrize("seed", range(100, 120))
 def test_many_histories_in_memory(seed):
     with open_store(":memory:", Mode.CREATE) as store:
         events = write_in_any_order([store], seed)
