@@ -16,7 +16,7 @@ def design_importance(top: TopValue) -> list[Importance]:
     """In the order of the variables. Under the averaged measures, these are ratios of mean probabilities."""
     if not top.setting.is_averaged:
         return list(importance(top.quantifier, top.mean_probabilities).values())
-    mean = np.float64(0)
+    mean = np.zeros(())
     birnbaum, owed = np.zeros((2, len(top.states.variables)))
     for probabilities, weights in top.design_states():
         result = top.quantifier.evaluate(probabilities)

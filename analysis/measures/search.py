@@ -13,7 +13,7 @@ from analysis.measures.states import Rows
 Curves = Callable[[Rows, Floats], Floats]
 
 # Roots are rounded to the digits that the search is sure of, so that a limit of exactly 1e-6 is just that.
-DIGITS = 12
+_DIGITS = 12
 
 _WIDEST_RATIO = 1e30
 _BRACKET_STEP = math.log(30)
@@ -30,7 +30,7 @@ def crossing(
     limit: float,
     start: float,
     span: tuple[float, float],
-    digits: int = DIGITS,
+    digits: int = _DIGITS,
 ) -> float:
     """Where one rising curve first reaches `limit`; 0 or infinite where that is below or above `span`."""
     from scipy.optimize import brentq
@@ -53,7 +53,9 @@ def crossing(
     # The ends are kept as they are, since exp(log(x)) is not quite x.
     ends = {math.log(x): x for x in (near, far)}
     tolerance = 0.1 ** (digits + 1)
-    root = brentq(lambda log: excess(ends.get(log) or math.exp(log)), *ends, xtol=tolerance, disp=False)
+    root = brentq(
+        lambda log: excess(ends.get(log) or math.exp(log)), min(ends), max(ends), xtol=tolerance, disp=False
+    )
     return rounded(math.exp(root), digits)
 
 
@@ -78,9 +80,13 @@ def crossings(
     low, high = _brackets(excess, np.log(np.clip(starts, *span)), *np.log(span))
     roots = np.where(np.isinf(high), math.inf, 0.0)
     if len(open_ := np.flatnonzero(np.isfinite(low) & np.isfinite(high))):
-        tolerances = {"xatol": 0.1 ** (DIGITS + 1), "xrtol": math.ulp(2.0), "fatol": 0.1 ** (DIGITS + 2)}
-        result = find_root(excess, (low[open_], high[open_]), args=(open_,), tolerances=tolerances)
-        roots[open_] = [rounded(root, DIGITS) for root in np.exp(result.x)]
+        result = find_root(
+            excess,
+            (low[open_], high[open_]),
+            args=(open_,),
+            tolerances={"xatol": 0.1 ** (_DIGITS + 1), "xrtol": math.ulp(2.0), "fatol": 0.1 ** (_DIGITS + 2)},
+        )
+        roots[open_] = [rounded(root, _DIGITS) for root in np.exp(result.x)]
     return roots
 
 

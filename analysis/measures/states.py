@@ -134,7 +134,7 @@ class States:
             frequency = self._weights[rows] * counted * (1 - probability)
         fixed = self._fixed[rows]
         state = State(np.where(np.isnan(fixed), self._weights[rows] * probability, fixed), frequency)
-        for position in np.flatnonzero(self._has_law[rows]):
+        for position in np.flatnonzero(self._has_law[rows]).tolist():
             self._apply_law(
                 self.variables[rows[position]], finite[position].sum(axis=1), times, state, position
             )

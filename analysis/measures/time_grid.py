@@ -56,7 +56,7 @@ class Stretches:
     def refinements(self, rates: Floats) -> Floats:
         """How many ever shorter panels after each test it takes to follow a decay at each rate."""
         decay = np.maximum(rates * self._lengths.max() / _DECAY_PER_PANEL, 1.0)
-        return np.minimum(np.ceil(np.log(decay) / math.log(_PANEL_GROWTH)), _MOST_REFINEMENTS)
+        return np.asarray(np.minimum(np.ceil(np.log(decay) / math.log(_PANEL_GROWTH)), _MOST_REFINEMENTS))
 
     def grid(self, refinements: int) -> Grid:
         unit = _unit_rule(8 if len(self._starts) <= _FEW_STRETCHES else 5, refinements)

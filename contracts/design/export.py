@@ -56,6 +56,10 @@ def _measured(hazard: HazardDesign, *, own_time: bool = False) -> Model:
             laws |= parts
             if len(parts) > 1:
                 gates[name] = Gate(Kind.OR, tuple(parts))
+    if top not in gates:
+        # Only a gate can be a top event in Open-PSA.
+        event, top = top, f"{top} fails"
+        gates[top] = Gate(Kind.OR, (event,))
     return Model(replace(hazard.tree.expanded, gates=gates, events=tuple(laws)), laws, tops=(top,))
 
 
@@ -72,7 +76,9 @@ def _over_the_test_cycle(variable: Variable, interval: float) -> Mapping[str, La
 
 def _merged(models: Sequence[tuple[str, Model]]) -> Model:
     """One model from several, each with a prefix to its names."""
-    gates, laws, labels = {}, {}, {}
+    gates: dict[str, Gate] = {}
+    laws: dict[str, Law] = {}
+    labels: dict[str, str] = {}
     tops: list[str] = []
     constraints: list[str] = []
     for prefix, model in models:

@@ -11,6 +11,7 @@ from analysis.measures.laws import Rates, Variable
 from analysis.spelling import suggestion
 from contracts.design.tree import BasicEvent, DesignTree
 from contracts.project.tree import CommonCause, Event, TreeSection
+from contracts.project.tree import Gate as WrittenGate
 
 _KINDS = {"or": Kind.OR, "and": Kind.AND, "of": Kind.ATLEAST}
 
@@ -72,7 +73,7 @@ def check_alike(
 
 
 def _structure(section: TreeSection) -> FaultTree:
-    known = {**section.gates, **section.events}
+    known: dict[str, WrittenGate | Event] = {**section.gates, **section.events}
     for name, gate in section.gates.items():
         for position, item in enumerate(gate.inputs):
             if item not in known:

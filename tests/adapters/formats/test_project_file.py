@@ -1,6 +1,7 @@
 import codecs
 import hashlib
 import math
+import re
 import shutil
 from datetime import date
 
@@ -9,7 +10,8 @@ import pytest
 from adapters.formats.project_file import load_design, load_model
 from analysis.errors import InputError
 from contracts.design.document import design_document
-from tests.support.product import AGV
+from contracts.project.project import Project
+from tests.support.product import AGV, ROOT
 from tests.support.projects import close_to, project, saved
 
 GOOD = """\
@@ -299,3 +301,21 @@ def test_a_model_with_only_a_rate_can_be_monitored_under_any_measure(tmp_path):
 def test_a_mistake_in_a_model_is_placed_in_the_model_file(tmp_path):
     with pytest.raises(InputError, match=r"part\.yaml, line 1: rate: a rate cannot be negative"):
         modelled(tmp_path, VOTED.replace("5e-7", "-1"))
+
+
+MANUAL = ROOT / "docs" / "project-file.md"
+
+
+def test_the_manuals_examples_make_one_project(tmp_path):
+    whole, run_time, argument = re.findall(r"(?s)```yaml\n(.*?)```", MANUAL.read_text(encoding="utf-8"))
+    saved(tmp_path, argument, "case.yaml")
+    saved(tmp_path, "", "vendor.yaml")
+    design = load_design(saved(tmp_path, whole + run_time.replace("lidar", "pump") + "argument: case.yaml"))
+    assert [each.id for each in design.contracts] == ["overheating", "overheating/pump"]
+    assert design.project.mqtt.mappings[0].map == str(tmp_path / "vendor.yaml")
+
+
+def test_the_manual_names_every_key():
+    schema = Project.model_json_schema()
+    keys = {key for section in (schema, *schema["$defs"].values()) for key in section["properties"]}
+    assert keys - set(re.findall(r"(\w+)[`:]", MANUAL.read_text(encoding="utf-8"))) == set()

@@ -142,3 +142,9 @@ def test_scram_agrees_on_the_average_of_the_shutdown_function(tmp_path):
     )
     (levels,) = ElementTree.fromstring(done.stdout).iter("safety-integrity-levels")
     assert float(levels.get("PFD-avg")) == close_to(design.hazards["overpressure"].design, 1e-3)
+
+
+def test_scram_agrees_on_a_hazard_that_is_one_event(tmp_path):
+    document = project({"or": ["A"]}, {"A": 1e-6})
+    document["hazards"]["h"]["top"] = "A"
+    assert list(by_scram(exported(tmp_path, designed(document)), 1000).values()) == [(close_to(1e-3), 1)]
