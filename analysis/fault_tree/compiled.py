@@ -17,7 +17,7 @@ from analysis.fault_tree.cut_sets import CutSets
 from analysis.fault_tree.deep_stack import with_deep_stack
 from analysis.fault_tree.directions import events_that_can_mend
 from analysis.fault_tree.evaluation import Evaluation
-from analysis.fault_tree.families import minimal_cut_sets
+from analysis.fault_tree.families import minimal_cut_sets, monotone_hulls
 from analysis.fault_tree.laws import Floats
 from analysis.fault_tree.limits import DEFAULT_NODE_LIMIT, TooLargeError, past_node_limit
 from analysis.fault_tree.modules import split_into_modules
@@ -27,6 +27,9 @@ from analysis.fault_tree.simplify import simplified
 from analysis.fault_tree.structure import FaultTree, Kind
 
 Result = TypeVar("Result")
+
+# A node of a monotone hull takes about this many times as long to make as one of the tree itself.
+_HULL_SLOWNESS = 10
 
 
 def _silent(done: float, total: float | None) -> None:
@@ -120,9 +123,14 @@ class CompiledTree:
     def _find_cut_sets(self, progress: Progress) -> CutSets:
         if self._negated:
             return CutSets(self.events, replace(join([], len(self.events), 0), top=1))
+        hulls = self._within_limit(
+            f"the cut sets, which with negation may take 1/{_HULL_SLOWNESS} of the limit,",
+            lambda: monotone_hulls(
+                self._diagrams, self._negating, self._node_limit // _HULL_SLOWNESS, progress
+            ),
+        )
         families = self._within_limit(
-            "the cut sets",
-            lambda: minimal_cut_sets(self._diagrams, self._negating, self._node_limit, progress),
+            "the cut sets", lambda: minimal_cut_sets(hulls, self._node_limit, progress)
         )
         return CutSets(self.events, join(families, len(self.events), self._literal >> 1))
 
@@ -132,4 +140,4 @@ class CompiledTree:
         except DDMemoryError:
             pass
         # Raised out here, so that no traceback keeps the abandoned diagrams alive.
-        raise past_node_limit(f"{subject} of '{self.top}'", self._node_limit)
+        raise past_node_limit(f"'{self.top}': {subject}", self._node_limit)

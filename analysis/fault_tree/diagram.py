@@ -3,6 +3,7 @@
 import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,7 @@ from oxidd.zbdd import ZBDDFunction
 from analysis.fault_tree.structure import inputs_first
 
 Indices = NDArray[np.intp]
+Function = TypeVar("Function", BDDFunction, ZBDDFunction)
 TERMINALS = 2
 # Below this many nodes, walking a diagram in Python is quicker than the library's export.
 _WALKED_NODES = 60
@@ -41,22 +43,22 @@ class Diagram:
         return zip(self.level[span].tolist(), self.high[span].tolist(), self.low[span].tolist(), strict=True)
 
 
-def flatten(function: BDDFunction | ZBDDFunction, gate: int, variables: Sequence[int]) -> Diagram:
+def flatten(function: Function, gate: int, variables: Sequence[int]) -> Diagram:
     few = len(variables) <= _WALKED_NODES and function.node_count() <= _WALKED_NODES
     level, high, low = _walk(function) if few else _export(function)
     return Diagram(gate, variables, level, high, low)
 
 
-def _walk(function: BDDFunction | ZBDDFunction) -> Indices:
+def _walk(function: Function) -> Indices:
     reached = inputs_first([function], lambda node: node.cofactors() or ())
-    inner = sorted((node for node in reached if node.cofactors()), key=lambda node: -node.node_level())
+    inner = sorted((node for node in reached if node.cofactors()), key=lambda node: -(node.node_level() or 0))
     number = {node: int(node.satisfiable()) for node in reached}
     number.update((node, index) for index, node in enumerate(inner, TERMINALS))
-    rows = [(node.node_level(), *(number[child] for child in node.cofactors())) for node in inner]
+    rows = [(node.node_level(), *(number[child] for child in node.cofactors() or ())) for node in inner]
     return np.array(rows, dtype=np.intp).reshape(-1, 3).T
 
 
-def _export(function: BDDFunction | ZBDDFunction) -> Indices:
+def _export(function: Function) -> Indices:
     """Goes through the DDDMP text format in a scratch file, the library's only bulk export."""
     with tempfile.TemporaryDirectory(prefix="safemon-") as folder:
         path = f"{folder}/diagram"

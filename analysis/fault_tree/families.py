@@ -12,20 +12,21 @@ from analysis.fault_tree.managers import family_manager, function_manager, in_en
 _NODES_BETWEEN_REPORTS = 1 << 14
 
 
-def minimal_cut_sets(
+def monotone_hulls(
     diagrams: Sequence[Diagram], negating: set[int], node_limit: int, progress: Progress
 ) -> list[Diagram]:
-    """One family for each module; `negating` are those that hold a negation.
-
-    Raises DDMemoryError past the node limit.
-    """
-    monotone = [
+    """The diagrams, with those of the `negating` modules made monotone. Raises DDMemoryError."""
+    return [
         in_enough_room(partial(_hull, diagram, progress), len(diagram), node_limit)
         if diagram.gate in negating
         else diagram
         for diagram in diagrams
     ]
-    variables = max((len(diagram.variables) for diagram in diagrams), default=0)
+
+
+def minimal_cut_sets(monotone: Sequence[Diagram], node_limit: int, progress: Progress) -> list[Diagram]:
+    """One family for each module. Raises DDMemoryError past the node limit."""
+    variables = max((len(diagram.variables) for diagram in monotone), default=0)
     total = sum(map(len, monotone))
 
     def families(room: int) -> list[Diagram]:

@@ -120,7 +120,7 @@ class Weibull(Law):
 
     def _cumulative_hazard(self, t: ArrayLike) -> Floats:
         with np.errstate(over="ignore"):
-            return (np.maximum(hours(t) - self.shift, 0.0) / self.scale) ** self.shape
+            return np.asarray((np.maximum(hours(t) - self.shift, 0.0) / self.scale) ** self.shape)
 
 
 @dataclass(frozen=True)

@@ -45,7 +45,7 @@ class Network:
 
     @property
     def node_count(self) -> int:
-        return len(self.high) - self.event_rows.stop
+        return len(self.high) - TERMINALS - self.event_count
 
     def table(self, false: object, true: object, events: NDArray[Any]) -> NDArray[Any]:
         """A value for every row, with those of the nodes still to be filled in."""

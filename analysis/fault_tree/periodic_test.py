@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from analysis.fault_tree.laws import ConstantRateLaw, Floats, hours
 
@@ -70,7 +70,7 @@ class PeriodicTest(ConstantRateLaw):
         since = np.clip(times - self.first_test - (tests - 1) * self.interval, 0, self.interval)
         return tests, np.where(tests > 0, since, times)
 
-    def _in_test(self, tests: Floats, since: Floats) -> Floats:
+    def _in_test(self, tests: Floats, since: Floats) -> NDArray[np.bool_]:
         return (tests > 0) & (since <= self.test_duration)
 
     def _state(self, tests: Floats, since: Floats) -> Floats:

@@ -8,6 +8,7 @@ apart into differences further down that do not.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analysis.fault_tree.diagram import Indices
 from analysis.fault_tree.laws import Floats
@@ -78,9 +79,9 @@ def birnbaum(network: Network, chances: Chances) -> Floats:
     return slope[network.event_rows].copy()
 
 
-def _cancels(difference: Floats, size: Floats) -> Floats:
+def _cancels(difference: Floats, size: Floats) -> NDArray[np.bool_]:
     lost = np.abs(difference) < _CANCELLED * size
-    return lost if lost.ndim == 1 else lost.any(axis=1)
+    return lost if lost.ndim == 1 else np.asarray(lost.any(axis=1))
 
 
 def _add_differences(

@@ -43,7 +43,7 @@ _EVENT_COLUMNS = {
 
 def command(
     files: Annotated[
-        list[Path], typer.Argument(metavar="MODEL...", help="Open-PSA XML files of one model, or a project.")
+        list[Path], typer.Argument(metavar="MODEL", help="Open-PSA XML files of one model, or a project.")
     ],
     mission_time: Annotated[
         str, typer.Option(metavar="TIME", help="When to read each event's law: hours, or such as '6 months'.")
@@ -79,7 +79,7 @@ def command(
         with progress(f"Solving {name}") as report:
             compiled = compile_tree(model.tree, name, node_limit=limit, progress=report)
         q = [float(model.laws[event].probability(hours)) for event in compiled.events]
-        result = {
+        result: dict[str, Any] = {
             "id": name,
             "label": model.tree.labels.get(name),
             "probability": float(compiled.probability(q)),

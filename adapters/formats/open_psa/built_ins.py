@@ -36,13 +36,16 @@ _PROBABILITIES = ("on_demand", "failure_by_test", "detection", "bad_restart")
 _POSITIVE = ("scale", "shape", "interval", "test_duration")
 UNITLESS = (*_PROBABILITIES, "shape", "available_in_test")
 
+
+def _is_lognormal(first: float, second: float, level: float | None = None) -> bool:
+    return second >= 0 if level is None else first >= 0 and second >= 1 and 0 < level < 1
+
+
 _DEVIATES: dict[str, tuple[Callable[..., bool], str]] = {
     "uniform-deviate": (lambda low, high: low <= high, "its lower bound first"),
     "normal-deviate": (lambda mean, deviation: deviation >= 0, "a standard deviation that is not negative"),
     "lognormal-deviate": (
-        lambda first, second, level=None: (
-            second >= 0 if level is None else first >= 0 and second >= 1 and 0 < level < 1
-        ),
+        _is_lognormal,
         "either μ and a σ of 0 or more, or a mean, an error factor of 1 or more and a level between 0 and 1",
     ),
     "gamma-deviate": (lambda *numbers: min(numbers) > 0, "a shape and a scale above 0"),

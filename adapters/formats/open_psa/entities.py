@@ -22,7 +22,11 @@ def refuse_expansion(parser: XMLParserType, place: Callable[[], str]) -> None:
                 f"a DTD's defaults are not applied; write '{name}' on each <{tag}>", place=place()
             )
 
-    parser.EntityDeclHandler = parser.SkippedEntityHandler = lambda name, *details: _refuse(name, place())
+    def entity(name: str, *details: object) -> None:
+        _refuse(name, place())
+
+    parser.EntityDeclHandler = entity
+    parser.SkippedEntityHandler = entity
     parser.AttlistDeclHandler = attribute
 
 

@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from adapters.formats.open_psa.built_ins import arguments_of
 from analysis.fault_tree.expression import MISSION_TIME, Expression, Term, Value
 from analysis.fault_tree.laws import AtFixedTime, Constant, Law, Share
+from analysis.fault_tree.periodic_test import PeriodicTest
 from analysis.fault_tree.structure import FaultTree, Gate, Kind, inputs_first
 
 _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
@@ -97,11 +98,7 @@ class _Writer:
 
     def formula(self, gate: Gate) -> Element:
         distinct = [self._reference(name) for name in dict.fromkeys(gate.inputs)]
-        # A repeat counts in the other kinds, and a double negation gets it past SCRAM's check for repeats.
-        operands = [
-            _negation(_negation(self._reference(name))) if name in gate.inputs[:at] else self._reference(name)
-            for at, name in enumerate(gate.inputs if len(distinct) < len(gate.inputs) else ())
-        ] or distinct
+        operands = [self._reference(name) for name in gate.inputs]
         match gate.kind:
             case Kind.AND | Kind.TRUE:
                 return _at_least(len(distinct), distinct)
@@ -145,6 +142,8 @@ class _Writer:
                 return _element("mul", [self.expression(value.factor), self.expression(value.law, time)])
             case AtFixedTime():
                 return self.expression(value.law, value.time)
+            case PeriodicTest(failure_rate=0, test_duration=0):
+                return self.expression(0.0)  # SCRAM refuses a rate of zero here
             case Law():
                 tag, numbers = arguments_of(value)
                 return _element(tag, map(self.expression, (*numbers, time)))

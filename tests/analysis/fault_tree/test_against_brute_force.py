@@ -62,7 +62,7 @@ def test_each_column_is_a_case_of_its_own(tree, cases):
     for quantifier in (compiled, compiled.cut_sets()):
         alone = [quantifier.evaluate(column) for column in q.T]
         assert quantifier.probability(q) == close([each.probability for each in alone])
-        assert quantifier.evaluate(q).birnbaum.T == close([each.birnbaum for each in alone], rel=1e-7)
+        assert close([each.birnbaum for each in alone], rel=1e-7) == quantifier.evaluate(q).birnbaum.T
 
 
 @settings(max_examples=300)
