@@ -27,6 +27,16 @@ def type_by_prefix(name: str) -> NodeType | None:
     return next((kind for prefix, kind in _PREFIXES.items() if name.startswith(prefix)), None)
 
 
+def _without_repeats(names: object) -> object:
+    """gsn2x only warns of a name that is listed twice."""
+    if isinstance(names, list) and all(isinstance(name, str) for name in names):
+        return list(dict.fromkeys(names))
+    return names
+
+
+_Names = Annotated[Listed[Name], BeforeValidator(_without_repeats)]
+
+
 class _Entry(BaseModel):
     # gsn2x keeps any other key as a layer.
     model_config = ConfigDict(frozen=True, extra="allow")
@@ -34,26 +44,26 @@ class _Entry(BaseModel):
 
 class Extension(_Entry):
     module: Name
-    develops: dict[Name, Listed[Name]]
+    develops: dict[Name, _Names]
 
 
 class ModuleEntry(_Entry):
     name: Name
-    uses: Listed[Name] = ()
+    uses: _Names = ()
     extends: tuple[Extension, ...] = ()
 
 
 class NodeEntry(_Entry):
     text: Annotated[str, BeforeValidator(lambda text: "" if text is None else text)] = ""
     node_type: NodeType | None = Field(None, alias="nodeType")
-    supported_by: Listed[Name] = Field((), alias="supportedBy")
-    in_context_of: Listed[Name] = Field((), alias="inContextOf")
+    supported_by: _Names = Field((), alias="supportedBy")
+    in_context_of: _Names = Field((), alias="inContextOf")
     undeveloped: bool = False
-    acp: Annotated[dict[Name, Listed[Name]], MAY_BE_BLANK] = {}
+    acp: Annotated[dict[Name, _Names], MAY_BE_BLANK] = {}
     challenges: Name | None = None
     defeated: bool = False
-    defeated_relation: Listed[Name] = Field((), alias="defeatedRelation")
-    classes: Listed[str] = ()
+    defeated_relation: _Names = Field((), alias="defeatedRelation")
+    classes: _Names = ()
 
     def as_node(self, name: str, module: str, attributes: dict[str, object]) -> Node:
         self._refuse_misspelt_edges(name)

@@ -78,6 +78,11 @@ def test_modules_that_use_and_extend_each_other_make_one_argument(tmp_path):
     )
 
 
+def test_an_edge_listed_twice_counts_once(tmp_path):
+    argument = read(tmp_path, {"case.yaml": "G1: {supportedBy: [Sn1, Sn1]}\nSn1:"})
+    assert argument.nodes["G1"].supported_by == ("Sn1",)
+
+
 def test_states_cross_modules_through_support_and_context(tmp_path):
     argument = read(tmp_path, MODULES)
 
