@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from adapters.formats.export import read_record
-
 from analysis.errors import InputError
 from contracts.events.event import Event
 from contracts.events.parse import parse_event
@@ -18,7 +17,7 @@ from monitor.importing.options import ImportOptions
 from monitor.importing.sources import ExportSource, open_sources
 from monitor.importing.spool import Spool
 
-CHUNK_SIZE = 20_000
+CHUNK_SIZE = 10_000
 """The items of one transaction: few enough that a daemon on the same store waits under a second."""
 
 Report = Callable[[float], None]

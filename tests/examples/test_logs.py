@@ -7,6 +7,7 @@ from datetime import datetime
 import pytest
 
 from tests.support.importing import LOGS, MAPPINGS, read, saved
+from tests.support.product import ROOT
 from tests.support.workbooks import SUFFIXES, workbook
 
 CLEAN = LOGS / "events.csv"
@@ -106,3 +107,11 @@ def test_the_work_orders_give_their_meters_and_failures():
         ("000478", "agv-012", "2025-04-22T14:45:00Z", "control-system", "SD"),
     ]
     assert (reading.findings.rows_left_out, reading.warnings) == (1, "")
+
+
+def test_the_mapping_in_the_manual_does_what_it_says(tmp_path):
+    manual = (ROOT / "docs" / "importing.md").read_text(encoding="utf-8")
+    mapping = saved(tmp_path, manual.split("```yaml")[1].split("```")[0], "map.yaml")
+    rows = "Serial,Taken out,Runtime,Cause,Status\n01,2025-01-01,90,stuck,\n02,2025-01-01,30,leak,cancelled\n"
+    reading = read(saved(tmp_path, rows), mapping=mapping)
+    assert (reading.column("hours"), reading.column("mode")) == ([1.5, None], [None, "DU"])
