@@ -57,6 +57,7 @@ def assess_and_record(store: Store, design: Design, *, now: float) -> Assessment
 def put_in_force(store: Store, design: Design, *, now: float) -> None:
     """Records the project's files if they have changed, so that a loosened limit leaves a trace."""
     store.record_project(ProjectVersion(now, design.digest, design.project.name, dict(design.sources)))
+    store.keep_totals_for(evidence_query(design.project))
 
 
 def close_reviews(

@@ -33,7 +33,7 @@ def calendar_time(hours: float) -> str:
     for size, unit in ((_HOURS_PER_YEAR, "year"), (24, "day")):
         if hours >= 2 * size or hours == size == _HOURS_PER_YEAR:
             return counted(hours / size, unit)
-    return counted(hours, "hour")
+    return counted(hours, "hour") if hours >= 1 else counted(60.0 * hours, "minute")
 
 
 def counted(number: float, noun: str) -> str:

@@ -1,6 +1,6 @@
-"""How often, and how soon, each alarm is raised: simulated fleets, judged daily by the product's own verdict.
+"""How often, and how soon, each alarm is raised: simulated fleets, watched by the product's own verdict.
 
-Each fleet runs until 100 failures would be expected at the limit. Its failures are Poisson, from a seed.
+A fleet's age is the number of failures that the limit would lead one to expect. Failures are seeded.
 """
 
 import argparse
@@ -33,12 +33,11 @@ from contracts.verdict.results import BasicEventVerdict
 from contracts.verdict.tally import Tally
 
 LIMIT = 1e-6
-EXPECTED_FAILURES = 100
-DAYS = 200
-HOURS_A_DAY = EXPECTED_FAILURES / LIMIT / DAYS
+FLEET_SIZE = 20_000
+AGE_A_DAY = 24 * FLEET_SIZE * LIMIT
 MULTIPLES = (0.5, 1, 1.25, 2, 10)
 ALARMS = ("broken", "confirmed", "rising")
-# The fleet's age, in failures expected at the limit, at which the bounds are compared with the true rate.
+# Where the bounds are compared with the true rate. The last ends the run.
 AGES = (1, 10, 100)
 
 PROJECT = {
@@ -59,17 +58,18 @@ def design() -> Design:
         return load_design(path)
 
 
-def verdict_on(failures: np.ndarray) -> BasicEventVerdict:
-    """The verdict after these days' failures, on the totals that a store would then hold."""
-    count, total = len(failures), int(failures.sum())
-    days, now, run = np.arange(count), count * SECONDS_PER_DAY, count * HOURS_A_DAY
+def verdict_at(age: float, failures: np.ndarray) -> BasicEventVerdict:
+    """The verdict on the totals that a store would hold at this age, after failures at those ages."""
+    elapsed, total = age / AGE_A_DAY, len(failures)
+    days, now, run = np.arange(int(elapsed) + 1), elapsed * SECONDS_PER_DAY, age / LIMIT
     period = Period(
-        {HOURS: [Stream("fleet", "", count, run, run, 0, now, int(HOURS_A_DAY), now, live=True)]},
+        {HOURS: [Stream("fleet", "", len(days), run, run, 0, now, FLEET_SIZE, now, live=True)]},
         {FAILURES: [Reports("fleet", total, total, 0, now, now)]},
     )
+    by_day = np.bincount((failures / AGE_A_DAY).astype(int), minlength=len(days))
     daily = DailyTotals(
-        {HOURS: DailySeries(days, np.full(count, HOURS_A_DAY))},
-        {FAILURES: DailySeries(days, failures.astype(float))},
+        {HOURS: DailySeries(days, np.minimum(elapsed - days, 1) * AGE_A_DAY / LIMIT)},
+        {FAILURES: DailySeries(days, by_day.astype(float))},
     )
     evidence = Evidence({None: period}, {ALL_ASSETS: daily})
     tally = Tally.of(design().project, "part", evidence)
@@ -79,18 +79,20 @@ def verdict_on(failures: np.ndarray) -> BasicEventVerdict:
 def one_fleet(case: tuple[float, int]) -> dict:
     """The age and failure count at which each state is first seen, and whether each bound held."""
     multiple, seed = case
-    rate = multiple * LIMIT
-    failures = np.random.default_rng([seed, int(100 * multiple)]).poisson(rate * HOURS_A_DAY, DAYS)
+    random = np.random.default_rng([seed, int(100 * multiple)])
+    failures = np.sort(random.uniform(0, AGES[-1], random.poisson(multiple * AGES[-1])))
+    # An alarm is likeliest just after a failure, and `verified` just before one.
+    looks = [(age, index + after) for index, age in enumerate(failures.tolist()) for after in (0, 1)]
+    looks += [(age, int(np.searchsorted(failures, age))) for age in AGES]
     seen = {}
-    for days, total in enumerate(failures.cumsum().tolist(), start=1):
-        age = days * EXPECTED_FAILURES / DAYS
-        if total > age and age not in AGES and all(alarm in seen for alarm in ALARMS):
+    for age, count in sorted(looks):
+        if count > age and age not in AGES and all(alarm in seen for alarm in ALARMS):
             continue  # still over the limit, with no alarm left to raise
-        verdict = verdict_on(failures[:days])
+        verdict = verdict_at(age, failures[:count])
         for state in (verdict.status, *verdict.flags):
-            seen.setdefault(state, (age, total))
+            seen.setdefault(state, (age, count))
         if age in AGES:
-            seen.update({(age, level): bound >= rate for level, bound in verdict.upper.items()})
+            seen.update({(age, level): bound >= multiple * LIMIT for level, bound in verdict.upper.items()})
     return seen
 
 
@@ -103,7 +105,7 @@ def alarm_cell(fleets: list[dict], alarm: str) -> str:
     text = f"{100 * share(fleets, alarm):.1f} %"
     if len(raised) > len(fleets) / 2:
         ages, counts = zip(*raised, strict=True)
-        text += f", at age {statistics.median(ages):g} and {statistics.median(counts):g} failures"
+        text += f", at age {statistics.median(ages):.2g} (n = {statistics.median(counts):g})"
     return text
 
 
@@ -119,7 +121,7 @@ def main() -> None:
         results = list(pool.map(one_fleet, product(MULTIPLES, range(count)), chunksize=25))
     by_rate = {multiple: results[at * count : (at + 1) * count] for at, multiple in enumerate(MULTIPLES)}
 
-    print(f"{count} fleets for each rate, judged {DAYS} times each. Age: failures expected at the limit.\n")
+    print(f"{count} fleets for each rate, each run to age {AGES[-1]}. Age: failures expected at the limit.\n")
     print_row("true rate / limit", *(f"ever `{state}`" for state in (*ALARMS, "verified")))
     for multiple, fleets in by_rate.items():
         print_row(multiple, *(alarm_cell(fleets, state) for state in (*ALARMS, "verified")))

@@ -36,7 +36,10 @@ def advise(live: LiveHazard, verdict: BasicEventVerdict) -> ComponentAdvice | No
         advised = max(allowed_interval(longest) or 0.0, current if current <= longest else 0.0) or None
         reason = f"as with every part at its bound the hazard meets its limit {_up_to(longest)}"
 
-    text = f"The Bayesian undetected rate is {figure(belief.mean)} per hour. "
+    basis = (
+        "" if design_rate * hours >= 1 or tally.pool.undetected else ", which so few hours leave to the prior"
+    )
+    text = f"The Bayesian undetected rate is {figure(belief.mean)} per hour{basis}. "
     text += f"{_step(current, advised)}, {reason}."
     if belief.mean > design_rate and supported < current / 2:
         text += " Look for the root cause: more testing alone is no remedy."

@@ -1,6 +1,6 @@
 """Installs the product as a new user would, outside the checkout.
 
-Each new environment sees this one's libraries, so that nothing is downloaded; `.ci/run` installs those afresh.
+Each new environment sees this one's libraries, so nothing is downloaded; `.ci/run` installs those afresh.
 """
 
 import os

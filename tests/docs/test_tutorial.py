@@ -1,4 +1,4 @@
-"""Follows the tutorial as written, but on free ports. A `text` block holds what the command before it prints."""
+"""Follows the tutorial as written, on free ports. A `text` block holds what the command before it prints."""
 
 import os
 import re

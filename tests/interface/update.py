@@ -38,7 +38,13 @@ def command_section(name, command):
     examples = "\n".join(
         line.strip() for line in example.replace("Example:", "").strip().splitlines() if line.strip()
     )
-    return f"### {name}\n\n{' '.join(about.split())}\n\n```sh\n{examples}\n```\n\n{table(['Option', 'Meaning'], rows)}"
+    parts = (
+        f"### {name}",
+        " ".join(about.split()),
+        f"```sh\n{examples}\n```",
+        table(["Option", "Meaning"], rows),
+    )
+    return "\n\n".join(parts)
 
 
 def current_reference(folder):
