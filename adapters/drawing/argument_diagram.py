@@ -6,7 +6,17 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from adapters.drawing.argument_shapes import NodeShape
-from adapters.drawing.diagram import Connector, Diagram, Label, Mark, Stroke, Symbol, path_state, rounded_box
+from adapters.drawing.diagram import (
+    STATE_SIGNS,
+    Connector,
+    Diagram,
+    Label,
+    Mark,
+    Stroke,
+    Symbol,
+    path_state,
+    rounded_box,
+)
 from adapters.drawing.layout import Graph, Layout, Line, Point, lay_out
 from adapters.drawing.lettering import wrap
 from adapters.drawing.sheets import Children, Sheet, excerpt, split
@@ -122,7 +132,7 @@ class _Plan:
             point for name in self._shapes for point in self._claim_points(name, centres[name], curves)
         ]
         connectors = [self._connector(parent, child, centres[parent], curves) for parent, child in curves]
-        return Diagram(self._sheet.roots[0], layout.width, layout.height, connectors, symbols)
+        return Diagram(self._sheet, layout.width, layout.height, connectors, symbols)
 
     def _connector(
         self, parent: str, child: str, centre: Point, curves: Mapping[tuple[str, ...], Sequence[Point]]
@@ -162,12 +172,13 @@ class _Plan:
                 else:
                     continue
                 is_level = target != name and abs(curves[name, target][0].y - y) < 8
-                text = "".join(wrap(label, 140, 11, 1))
+                mark = self._claim_marks.get(label, Mark())
+                text = " ".join([*STATE_SIGNS.get(mark.state, ""), *wrap(label, 140, 11, 1)])
                 yield Symbol(
                     name=label,
                     kind="acp",
                     description=f"Assurance claim point {label}",
-                    mark=self._claim_marks.get(label, Mark()),
+                    mark=mark,
                     centre=Point(x, y + 14 * taken[target]),
                     strokes=[Stroke("claim-point", rounded_box(0, 0, 11, 11, 0))],
                     labels=[Label("claim", text, 0, -10) if is_level else Label("claim after", text, 10, 5)],

@@ -54,7 +54,7 @@ class NodeShape:
         if node.defeated:
             across = f"M{-width / 2:g} {-height / 2:g}l{width:g} {height:g}m0 {-height:g}"
             strokes.append(Stroke("defeated", f"{across}l{-width:g} {height:g}"))
-        tags = state_tags(self.mark.state, 0 if is_round else width / 2 - 46, height / 2 + 2)
+        tags = state_tags(self.mark.state, 0 if is_round else width / 2 - 34, height / 2 + 2)
         if note:
             tags.append(tag("note", note, -width / 2 + text_width(note, 11) / 2 + 7, height / 2 + 8))
         remarks = [word for word in ("undeveloped", "defeated") if getattr(node, word)]

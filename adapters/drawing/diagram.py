@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 from adapters.drawing.layout import Point
 from adapters.drawing.lettering import text_width, wrap
+from adapters.drawing.sheets import Sheet
 
 LINE_HEIGHT = 15
 # As in diagram.css.
 _FONT_SIZES = {"name": 12.5, "text": 12.0, "detail": 11.0, "contract": 11.0}
-_STATE_SIGNS = {"broken": "✕", "challenged": "✕", "affected": "▲", "watch": "◆"}
+STATE_SIGNS = {"broken": "✕", "challenged": "✕", "affected": "▲", "watch": "◆"}
 
 
 class Mark(NamedTuple):
@@ -54,8 +55,7 @@ class Connector:
 
 @dataclass(frozen=True)
 class Diagram:
-    top: str
-    """The name of the first root."""
+    sheet: Sheet
     width: float
     height: float
     connectors: Sequence[Connector]
@@ -97,7 +97,7 @@ def tag(style: str, text: str, x: float, y: float) -> tuple[Stroke, Label]:
 
 def state_tags(state: str, x: float, y: float) -> list[tuple[Stroke, Label]]:
     """The state in a sign and a word, so that it never rests on colour. An unchallenged node has none."""
-    return [tag("state", f"{_STATE_SIGNS[state]} {state}", x, y)] if state in _STATE_SIGNS else []
+    return [tag("state", f"{STATE_SIGNS[state]} {state}", x, y)] if state in STATE_SIGNS else []
 
 
 def path_state(parent: Mark, child: Mark) -> str:

@@ -50,6 +50,7 @@ class RateChart:
     """The height of the zone above the limit."""
     curves: Sequence[Curve]
     failures: Sequence[FailureMark]
+    has_last_bounds_only: bool
 
 
 def rate_chart(history: Sequence[HistoryPoint], *, design: float, limit: float) -> RateChart | None:
@@ -77,10 +78,11 @@ def rate_chart(history: Sequence[HistoryPoint], *, design: float, limit: float) 
         over_limit=y_of(limit) if _has_place(limit) else 0 if limit else 100,
         curves=[curve for style, line in series.items() for curve in _curves(style, xs, line, y_of)],
         failures=[
-            FailureMark(x, f"{point.day}: {counted(point.new_failures, 'dangerous failure')}")
+            FailureMark(x, f"{counted(point.new_failures, 'new dangerous failure')} by {point.day}")
             for x, point in zip(xs, history, strict=True)
             if point.new_failures
         ],
+        has_last_bounds_only=len(history) > 1 and series["upper90"][-2] is None is not series["upper90"][-1],
     )
 
 

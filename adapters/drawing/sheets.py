@@ -1,8 +1,8 @@
 """Chooses what one drawing shows of a large hierarchy, and cuts it into sheets that can be read on paper."""
 
 import heapq
-from collections import deque
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections import defaultdict, deque
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate, count
 
@@ -19,6 +19,10 @@ class Sheet:
     """Those that are shown, of the nodes that show any."""
     notes: Mapping[str, str] = field(default_factory=dict)
     """For each node that has more beneath it: where that is, or how much."""
+    continued_on: Mapping[str, int] = field(default_factory=dict)
+    """The number of the sheet that shows more of a node."""
+    origin: int | None = None
+    """The number of the first sheet that shows this one's root, if that is another."""
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -74,7 +78,7 @@ def split(whole: Sheet, share: Callable[[str], float]) -> list[Sheet]:
             if name in whole.children and name not in claimed:
                 claimed.add(name)
                 pending.append((name, whole.children[name]))
-    return _cross_referenced(parts, whole.notes)
+    return list(_cross_referenced(parts, whole.notes))
 
 
 def _fill(
@@ -98,19 +102,22 @@ def _fill(
     return shown
 
 
-def _cross_referenced(parts: Sequence[Sheet], notes: Mapping[str, str]) -> list[Sheet]:
-    opened_on: dict[str, list[int]] = {}
+def _cross_referenced(parts: Sequence[Sheet], notes: Mapping[str, str]) -> Iterator[Sheet]:
+    opened_on: dict[str, list[int]] = defaultdict(list)
+    first_shown_on: dict[str, int] = {}
     for number, part in enumerate(parts, start=1):
         for name in part.children:
-            opened_on.setdefault(name, []).append(number)
+            opened_on[name].append(number)
+        for name in part.names:
+            first_shown_on.setdefault(name, number)
 
-    def note(name: str, number: int) -> str:
-        numbers = opened_on.get(name, [])
-        if numbers and number not in numbers:
-            return f"sheet {numbers[0]}"
-        return f"also sheet {number + 1}" if number + 1 in numbers else notes.get(name, "")
-
-    return [
-        Sheet(part.roots, part.children, {name: text for name in part.names if (text := note(name, number))})
-        for number, part in enumerate(parts, start=1)
-    ]
+    for number, part in enumerate(parts, start=1):
+        own_notes = {name: notes[name] for name in part.names if name in notes}
+        continued_on = {}
+        for name in part.names:
+            if number not in opened_on[name] and opened_on[name]:
+                continued_on[name], own_notes[name] = opened_on[name][0], f"sheet {opened_on[name][0]}"
+            elif number + 1 in opened_on[name]:
+                continued_on[name], own_notes[name] = number + 1, f"also sheet {number + 1}"
+        origin = first_shown_on[part.roots[0]]
+        yield Sheet(part.roots, part.children, own_notes, continued_on, origin if origin < number else None)

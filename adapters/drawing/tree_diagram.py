@@ -81,4 +81,4 @@ class _Plan:
                 )
                 state = path_state(self._marks[self._places[parent].name], mark)
                 connectors.append(Connector(state, [Stroke("line", path)]))
-        return Diagram(self._sheet.roots[0], layout.width, layout.height, connectors, symbols)
+        return Diagram(self._sheet, layout.width, layout.height, connectors, symbols)

@@ -56,7 +56,9 @@ def tree_symbol(
     labels = [*stacked(describe(node, mark), 1), Label("logic", word, 0, foot + 34)]
     if note:
         labels.append(
-            Label("detail after", note, 24, foot + 30) if opened else Label("detail", note, 0, foot + 55)
+            Label("detail note after", note, 24, foot + 30)
+            if opened
+            else Label("detail note", note, 0, foot + 55)
         )
     for plate, state in state_tags(mark.state, 0, -foot - 2):
         strokes.append(plate)

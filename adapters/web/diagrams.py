@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from graphlib import TopologicalSorter
+from typing import Literal
 
 from adapters.drawing.argument_diagram import draw_argument
 from adapters.drawing.diagram import Diagram, Mark
@@ -10,10 +11,10 @@ from adapters.web.ranking import worst_first
 from contracts.design.design import Design
 from contracts.verdict.results import ContractVerdict, Verdict
 
+Show = Literal["all", "marked", "sheets"]
 
-def argument_diagrams(
-    design: Design, verdict: Verdict, *, only_marked: bool = False, on_paper: bool = False
-) -> list[Diagram] | None:
+
+def argument_diagrams(design: Design, verdict: Verdict, show: Show) -> list[Diagram] | None:
     ranked = worst_first(verdict.contracts)
     rank = {contract.id: position for position, contract in enumerate(ranked)}
     marks = {
@@ -26,15 +27,17 @@ def argument_diagrams(
         for label in acps[contract.id]:
             carried.setdefault(label, []).append(contract)
     claim_marks = {label: _mark(contracts, "challenged") for label, contracts in carried.items()}
-    return draw_argument(design.argument, marks, claim_marks, only_marked=only_marked, on_paper=on_paper)
+    return draw_argument(
+        design.argument, marks, claim_marks, only_marked=show == "marked", on_paper=show == "sheets"
+    )
 
 
-def tree_diagrams(
-    design: Design, verdict: Verdict, hazard_id: str, *, only_marked: bool = False, on_paper: bool = False
-) -> list[Diagram] | None:
+def tree_diagrams(design: Design, verdict: Verdict, hazard_id: str, show: Show) -> list[Diagram] | None:
     hazard = design.hazards[hazard_id]
     marks = _tree_marks(design, verdict, hazard_id)
-    return draw_tree(hazard.structure, hazard.top, marks, only_marked=only_marked, on_paper=on_paper)
+    return draw_tree(
+        hazard.structure, hazard.top, marks, only_marked=show == "marked", on_paper=show == "sheets"
+    )
 
 
 def _tree_marks(design: Design, verdict: Verdict, hazard_id: str) -> Mapping[str, Mark]:

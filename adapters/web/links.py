@@ -17,7 +17,9 @@ class PageLinks:
         return f"argument#node={_escaped(node_id)}"
 
     def tree(self, hazard: str, event: str = "") -> str:
-        return f"fault-tree?hazard={_escaped(hazard)}" + (f"#node={_escaped(event)}" if event else "")
+        return f"fault-tree?hazard={_escaped(hazard)}" + (
+            f"&show=all#node={_escaped(event)}" if event else ""
+        )
 
 
 class ReportLinks:

@@ -15,6 +15,7 @@ from adapters.http.backend import Backend
 from adapters.store.errors import StoreUnavailable
 from adapters.store.store import Store
 from adapters.web.contract_view import LATEST_FAILURES
+from adapters.web.diagrams import Show
 from adapters.web.ranking import worst_first
 from adapters.web.record import Record, read_record
 from adapters.web.templating import DIAGRAM_STYLE, STATIC
@@ -73,18 +74,16 @@ class _Page:
         )
         return await _html(request, self._writer, lambda: views.contract(contract, failures))
 
-    async def argument(self, request: Request, show: str = "all") -> Response:
+    async def argument(self, request: Request, show: Show = "all") -> Response:
         views = self._views()
-        return await _html(request, self._drawer, lambda: views.argument(only_marked=show == "marked"))
+        return await _html(request, self._drawer, lambda: views.argument(show))
 
-    async def fault_tree(self, request: Request, hazard: str = "", show: str = "all") -> Response:
+    async def fault_tree(self, request: Request, hazard: str = "", show: Show | None = None) -> Response:
         views = self._views()
         hazard = hazard or worst_first(views.assessment.verdict.contracts)[0].hazard
         if hazard not in views.assessment.design.hazards:
             return await _html(request, self._writer, lambda: views.missing("hazard", hazard), status=404)
-        return await _html(
-            request, self._drawer, lambda: views.fault_tree(hazard, only_marked=show == "marked")
-        )
+        return await _html(request, self._drawer, lambda: views.fault_tree(hazard, show))
 
     async def record(self, request: Request) -> Response:
         views = self._views()

@@ -37,12 +37,14 @@ def worst_first(contracts: Iterable[C]) -> list[C]:
 
 def concerns(contracts: Iterable[ContractVerdict]) -> list[Concern]:
     """Each finding once, gravest first, with the contracts that carry it, components before hazards."""
-    carriers: dict[Finding, list[str]] = {}
+    found: dict[tuple[str, tuple[str, ...]], Concern] = {}
     for contract in sorted(contracts, key=lambda contract: contract.component is None):
         for finding in contract.findings:
-            carriers.setdefault(finding, []).append(contract.id)
-    found = [Concern(finding, ids) for finding, ids in carriers.items()]
-    return sorted(found, key=lambda concern: FLAGS.index(concern.finding.flag))
+            # One asset's bad hours are the same finding for each of its components.
+            carriers = found.setdefault((finding.seen, finding.assets), Concern(finding, [])).contracts
+            if contract.id not in carriers:
+                carriers.append(contract.id)
+    return sorted(found.values(), key=lambda concern: FLAGS.index(concern.finding.flag))
 
 
 def claims(design: Design, verdict: Verdict) -> list[Claim]:

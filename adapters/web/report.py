@@ -38,6 +38,7 @@ def html_report(store: Store | None, design: Design, *, now: float) -> Report:
         failures = [failures_behind(store, design, c.id, LATEST_FAILURES) if store else () for c in contracts]
         record = read_record(store, assessment) if store else Record()
         versions = store.project_versions() if store else []
+        batches = store.batches() if store else []
         # With no store the export is empty.
         digest = store.evidence_digest() if store else sha256().hexdigest()
     styles = style_sheet(STATIC / "base.css", DIAGRAM_STYLE, STATIC / "report.css")
@@ -49,13 +50,12 @@ def html_report(store: Store | None, design: Design, *, now: float) -> Report:
         views=[contract_view(assessment, *each) for each in zip(contracts, failures, strict=True)],
         concerns=concerns(contracts),
         claims=claims(design, verdict),
-        argument_sheets=argument_diagrams(design, verdict, on_paper=True),
-        tree_sheets={
-            hazard: tree_diagrams(design, verdict, hazard, on_paper=True) for hazard in design.hazards
-        },
+        argument_sheets=argument_diagrams(design, verdict, "sheets"),
+        tree_sheets={hazard: tree_diagrams(design, verdict, hazard, "sheets") for hazard in design.hazards},
         reviews=assessment.evidence.reviews,
         record=record,
         versions=versions,
+        batches=batches,
         source_digests=[(name, sha256(text.encode()).hexdigest()) for name, text in design.sources],
         has_store=store is not None,
         evidence_digest=digest,
@@ -89,9 +89,9 @@ def svg_report(assessment: Assessment, hazard: str | None = None) -> Report:
     design, verdict = assessment.design, assessment.verdict
     drawn: Sequence[Diagram] | None
     if hazard is None:
-        subject, drawn = "safety argument", argument_diagrams(design, verdict)
+        subject, drawn = "safety argument", argument_diagrams(design, verdict, "all")
     else:
-        subject, drawn = f"fault tree of {hazard}", tree_diagrams(design, verdict, hazard)
+        subject, drawn = f"fault tree of {hazard}", tree_diagrams(design, verdict, hazard, "all")
     if not drawn:
         raise InputError(f"Graphviz could not lay out the {subject}")
     title = f"{verdict.project}: {subject}, as of {verdict.as_of:%Y-%m-%d %H:%M} UTC"

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from adapters.assessment import Assessment
 from adapters.intake_health import IntakeHealth
 from adapters.web.contract_view import contract_view
-from adapters.web.diagrams import argument_diagrams, tree_diagrams
+from adapters.web.diagrams import Show, argument_diagrams, tree_diagrams
 from adapters.web.links import PageLinks
 from adapters.web.ranking import claims, concerns, worst_first
 from adapters.web.record import Record
@@ -16,6 +16,8 @@ from contracts.verdict.results import BasicEventVerdict, TopEventVerdict
 
 # A daemon renews its verdict every minute at the least.
 _OUTDATED_AFTER_SECONDS = 300
+# Past this many nodes a tree is a thin ribbon, and its sheets are easier to follow.
+_LARGE_TREE = 60
 
 
 @dataclass(frozen=True)
@@ -39,23 +41,24 @@ class Views:
     def contract(self, contract: BasicEventVerdict | TopEventVerdict, failures: Sequence[StoredEvent]) -> str:
         return self._render("contract", view=contract_view(self.assessment, contract, failures))
 
-    def argument(self, *, only_marked: bool) -> str:
+    def argument(self, show: Show) -> str:
         design, verdict = self.assessment.design, self.assessment.verdict
         return self._render(
             "argument",
-            drawn=argument_diagrams(design, verdict, only_marked=only_marked),
-            only_marked=only_marked,
+            drawn=argument_diagrams(design, verdict, show),
+            show=show,
             claims=claims(design, verdict),
             generated=design.argument.generated,
         )
 
-    def fault_tree(self, hazard: str, *, only_marked: bool) -> str:
+    def fault_tree(self, hazard: str, show: Show | None) -> str:
         design, verdict = self.assessment.design, self.assessment.verdict
+        show = show or ("sheets" if len(design.hazards[hazard].structure) > _LARGE_TREE else "all")
         return self._render(
             "fault_tree",
             hazard=hazard,
-            drawn=tree_diagrams(design, verdict, hazard, only_marked=only_marked),
-            only_marked=only_marked,
+            drawn=tree_diagrams(design, verdict, hazard, show),
+            show=show,
             contracts=worst_first(contract for contract in verdict.contracts if contract.hazard == hazard),
         )
 

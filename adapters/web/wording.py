@@ -3,6 +3,7 @@
 import math
 from datetime import UTC, datetime
 
+from adapters.drawing.diagram import STATE_SIGNS
 from analysis.figures import amount, calendar_time, counted, figure
 from analysis.units import HOURS_PER_YEAR
 from contracts.verdict.results import BasicEventVerdict, Flag, TopEventVerdict, Verdict
@@ -14,13 +15,10 @@ MEASURES = {
     "pfh": "average frequency of dangerous failure, per hour",
 }
 SIGNS = {
-    "broken": "✕",
+    **STATE_SIGNS,
     "no_data": "–",
     "unproven": "?",
     "verified": "✓",
-    "challenged": "✕",
-    "affected": "▲",
-    "watch": "◆",
     "ok": "○",
 }
 FLAG_MEANINGS: dict[Flag, str] = {
@@ -62,6 +60,9 @@ def budget(share: float | None) -> str:
     """The share of the limit that is used: 74 %, or 77× once it is well past."""
     if share is None or math.isinf(share):
         return figure(share)
+    if share < 1:
+        # Rounding must not say that the budget is used up.
+        share = min(share, 0.999)
     return percent(share) if share < 2 else f"{figure(share, 2)}×"
 
 
@@ -73,7 +74,7 @@ def moment(time: float | datetime) -> str:
 
 def span(hours: float) -> str:
     """8,760 h (365 days)."""
-    return f"{amount(hours)} h" + (f" ({calendar_time(hours)})" if hours >= 48 else "")
+    return f"{amount(hours)}\N{NO-BREAK SPACE}h" + (f" ({calendar_time(hours)})" if hours >= 48 else "")
 
 
 def longest_interval(contract: TopEventVerdict) -> str:

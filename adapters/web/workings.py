@@ -37,11 +37,11 @@ def _counts(design: Design, contract: BasicEventVerdict) -> list[Working]:
         Working(
             "Dangerous failures, n", f"{contract.dangerous_failures:,}", f"{counts}; not counted: {others}"
         ),
-        Working("Unit-hours, T", amount(contract.exposure_hours), hours),
+        Working("Unit-hours, T", _in_full(contract.exposure_hours), hours),
     ]
     if contract.tested_hours is not None:
         how = "the part of T up to each asset's latest proof test; the bounds rest on these alone"
-        rows.append(Working("Tested hours, T′", amount(contract.tested_hours), how))
+        rows.append(Working("Tested hours, T′", _in_full(contract.tested_hours), how))
     rows.append(
         Working("Proof tests", f"{contract.proof_tests:,}", "on record; a failed one is a DU failure")
     )
@@ -54,7 +54,7 @@ def _counts(design: Design, contract: BasicEventVerdict) -> list[Working]:
 def _rates(contract: BasicEventVerdict) -> list[Working]:
     n, tested = contract.dangerous_failures, contract.tested_hours
     symbol, hours = ("T", contract.exposure_hours) if tested is None else ("T′", tested)
-    observed = f"n / T = {n:,} / {figure(contract.exposure_hours)}"
+    observed = f"n / T = {n:,} / {_in_full(contract.exposure_hours)}"
     rows = [
         Working("Design rate, λG", _per_hour(contract.design), "the rate that the fault tree assumes"),
         Working(
@@ -66,7 +66,7 @@ def _rates(contract: BasicEventVerdict) -> list[Working]:
         Working("Budget used", budget(contract.budget_used), "λO / λmax"),
     ]
     for level, value in _bounds(contract).items():
-        how = f"χ²(c; 2n + 2) / 2{symbol} = χ²({level:g}; {2 * n + 2}) / (2 × {figure(hours)})"
+        how = f"χ²(c; 2n + 2) / 2{symbol} = χ²({level:g}; {2 * n + 2}) / (2 × {_in_full(hours)})"
         rows.append(Working(f"Upper bound, {percent(level)}", _per_hour(value), how))
     evidence = "the mean of θⁿ · exp(−(θ − 1) λmax T) over ten θ from 1.25 to 10,000; 20 confirms a breach"
     to_verify = f"max(0, χ²({contract.confidence:g}; {2 * n + 2}) / 2λmax − {symbol})"
@@ -112,3 +112,8 @@ def _bounds(contract: BasicEventVerdict | TopEventVerdict) -> dict[float, float 
 
 def _per_hour(rate: float | None) -> str:
     return figure(rate) if rate is None or rate == float("inf") else f"{figure(rate)} /h"
+
+
+def _in_full(hours: float) -> str:
+    """With enough digits for a reader to repeat the sum."""
+    return f"{hours:,.0f}" if 1e5 <= hours < 1e12 else figure(hours, 6)

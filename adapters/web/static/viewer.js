@@ -29,8 +29,10 @@ function centreOf(symbol) {
   return { x, y };
 }
 
+// Worst first; then the deepest, since that is where the trouble starts.
 function marked() {
-  return STATES.flatMap((state) => symbols().filter((symbol) => symbol.dataset.state === state && !symbol.matches(".acp")));
+  const nodes = symbols().filter((symbol) => !symbol.matches(".ok, .acp")).sort((a, b) => centreOf(b).y - centreOf(a).y);
+  return STATES.flatMap((state) => nodes.filter((symbol) => symbol.dataset.state === state));
 }
 
 // All of it if that can be read; otherwise the worst node, or the top.

@@ -38,7 +38,7 @@ def test_failures_are_marked_in_proportion_to_their_dates():
     first, second, last = rate_chart(history, design=1e-8, limit=1e-6).failures
 
     assert (second.x - first.x) / (last.x - first.x) == pytest.approx(0.25)
-    assert second.label == "2026-01-26: 3 dangerous failures"
+    assert second.label == "3 new dangerous failures by 2026-01-26"
 
 
 def test_zero_and_infinity_leave_gaps_and_are_never_drawn_as_values():

@@ -39,7 +39,9 @@ def test_a_node_that_continues_elsewhere_names_a_sheet_that_opens_it(children):
     for sheet in sheets:
         for name in sheet.names:
             if children[name] and name not in sheet.children:
-                assert name in sheets[int(sheet.notes[name].removeprefix("sheet ")) - 1].children
+                assert name in sheets[sheet.continued_on[name] - 1].children
+                assert sheet.notes[name] == f"sheet {sheet.continued_on[name]}"
+    assert all(sheet.roots[0] in sheets[sheet.origin - 1].names for sheet in sheets[1:])
 
 
 def test_only_the_marked_paths_are_kept_and_the_rest_is_counted():

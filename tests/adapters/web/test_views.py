@@ -52,9 +52,9 @@ def test_the_workings_give_the_reference_figures_with_the_counts_behind_them(sto
 
     # From chi-square tables: χ²(0.7; 4) = 4.878 and χ²(0.9; 4) = 7.779.
     assert rows["Dangerous failures, n"] == ("1", "1 DD + 0 DU; not counted: 0 SD, 0 SU")
-    assert rows["Observed rate, λO"] == ("1e-6 /h", "n / T = 1 / 1e6")
+    assert rows["Observed rate, λO"] == ("1e-6 /h", "n / T = 1 / 1,000,000")
     assert rows["Upper bound, 70 %"][0] == "2.44e-6 /h"
-    assert rows["Upper bound, 90 %"] == ("3.89e-6 /h", "χ²(c; 2n + 2) / 2T = χ²(0.9; 4) / (2 × 1e6)")
+    assert rows["Upper bound, 90 %"] == ("3.89e-6 /h", "χ²(c; 2n + 2) / 2T = χ²(0.9; 4) / (2 × 1,000,000)")
     assert rows["Budget used"][0] == "54×"
     assert rows["Hours to verify"][0] == "209 million"
 
