@@ -19,6 +19,8 @@ MAX_MESSAGE_BYTES = MAX_PAYLOAD_BYTES + 2**20
 
 _ANONYMOUS = User("anonymous", "")
 _INTERNAL_SUBJECTS = ("$JS.>", "$SYS.>", "$MQTT.>")
+# Sessions are stored through these, the daemon's client id among them.
+_PRIVATE_SUBJECTS = ("$JS.>", "$SYS.>", "$MQTT.sess.>", "$MQTT.JSA.>")
 # The server delivers QoS 1 messages to a subscriber through a subject under this one.
 _DELIVERY_SUBJECT = "$MQTT.sub.>"
 
@@ -80,7 +82,7 @@ def _permissions(user: User, confine: bool, status: StatusTopics) -> dict[str, A
     elif publish is not None:  # to NATS, an empty list allows everything
         may_publish["deny"] = [">"]
     if subscribe is None:
-        return {"publish": may_publish}
+        return {"publish": may_publish, "subscribe": {"deny": list(_PRIVATE_SUBJECTS)}}
     return {"publish": may_publish, "subscribe": {"allow": [_DELIVERY_SUBJECT, *subjects(subscribe)]}}
 
 

@@ -20,7 +20,7 @@ from analysis.errors import InputError
 logger = logging.getLogger(__name__)
 
 _STOP_SECONDS = 10
-_LOG_LINE = re.compile(r"(?:\[\d+\] )?\[(?P<level>[A-Z]{3})\] (?P<text>.*)")
+_LOG_LINE = re.compile(r"(?:\[\d+\] )?\[(?P<level>[A-Z]{3})\] ?(?P<text>.*)")
 _EXPECTED = ("Plaintext passwords detected", "Trapped")
 
 

@@ -1,6 +1,7 @@
 """`safemon serve`: the daemon."""
 
 import os
+import signal
 from pathlib import Path
 from typing import Annotated
 
@@ -127,6 +128,8 @@ def command(
         node_limit=node_limit,
     )
 
+    # A reload asked for while we start would otherwise end the process. The project is yet to be read.
+    signal.signal(signal.SIGHUP, signal.SIG_IGN)
     from monitor.daemon.run import run
 
     asyncio.run(run(settings))

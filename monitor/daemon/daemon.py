@@ -91,6 +91,10 @@ class Daemon:
     async def take_messages(self) -> None:
         await self._intake.run(self.link.subscriber.inbox)
 
+    async def report_gaps(self) -> None:
+        # Among daemons that share, the missing message may be on its way to another.
+        await self._intake.report_gaps(patience_seconds=60 if self._settings.share else 1)
+
     async def finish_intake(self) -> None:
         """Stores and acknowledges what has come, so that the broker need not send it again."""
         subscriber = self.link.subscriber

@@ -1,9 +1,10 @@
 """From messages and requests to the store: read, commit, and only then acknowledge."""
 
+import asyncio
 import logging
 import time
 from collections.abc import Callable, Sequence
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from functools import partial
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ from monitor.daemon.writer import Writer
 logger = logging.getLogger(__name__)
 
 HTTP_PLACE = "POST /api/v1/events"
+_GAP_LOOK_SECONDS = 1
 _ITEMS_PER_COMMIT = 20_000
 """Bounds memory, since few bytes can hold many elements."""
 
@@ -51,6 +53,18 @@ class Intake:
                 inbox.acknowledge(messages[: commit.messages])
                 self._account_for(commit)
                 messages = messages[commit.messages :]
+
+    async def report_gaps(self, patience_seconds: float) -> None:
+        """A gap in an asset's `seq` is reported once late messages have had this long to fill it."""
+        while True:
+            await asyncio.sleep(_GAP_LOOK_SECONDS)
+            with suppress(StoreUnavailable):
+                gaps = await self._writer.promptly(
+                    lambda store: store.take_gaps(time.time() - patience_seconds)
+                )
+                self.sequence_gaps += len(gaps)
+                for gap in gaps:
+                    self._gap_log.warning("a gap in the seq of %s: %d to %d are missing", *gap)
 
     async def submit(self, payload: bytes) -> Outcome:
         """Raises `StoreUnavailable` rather than wait: an HTTP client can try again."""
@@ -98,11 +112,9 @@ class Intake:
         self.stored += outcome.stored
         self.duplicate += outcome.duplicate
         self.rejected += outcome.rejected
-        self.sequence_gaps += len(outcome.gaps) + len(commit.header_gaps)
+        self.sequence_gaps += len(commit.header_gaps)
         for refused in outcome.rejects:
             self._reject_log.warning("rejected a message on %s: %s", refused.place, refused.reason)
-        for gap in outcome.gaps:
-            self._gap_log.warning("a gap in the seq of %s: %d to %d are missing", *gap)
         for topic, missing in commit.header_gaps:
             self._gap_log.warning("a gap in the headerId on %s: %d missing", topic, missing)
         if commit.telling and (outcome.stored or outcome.rejects):

@@ -7,7 +7,7 @@ import logging
 import secrets
 import socket
 from collections.abc import AsyncIterator, Iterable
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from typing import NamedTuple
 
 from adapters.broker.config import RESEND_SECONDS
@@ -69,9 +69,11 @@ async def _embedded_link(
         try:
             await broker.start()
             yield link
-            folder.mark_unsettled(not subscriber.inbox.settled)
         finally:
             await broker.stop()
+            if subscriber.inbox.settled and (settled or subscriber.has_subscribed.is_set()):
+                with suppress(OSError):
+                    folder.mark_unsettled(False)
 
 
 async def _prepare(broker: EmbeddedBroker, subscriber: Subscriber) -> None:

@@ -19,7 +19,7 @@ _POLL_SECONDS = 0.25
 
 # Assessing competes with intake for the interpreter, so each pause is a multiple of the last one's duration.
 # Each entry is that multiple, and the shortest and longest pause in seconds.
-_PAUSE_WHEN_URGENT = (1, 0.05, 5.0)
+_PAUSE_WHEN_URGENT = (0.5, 0.05, 5.0)
 _PAUSE_WHEN_CHANGED = (12, 0.25, 15.0)
 _PAUSE_WHEN_UNCHANGED = (100, 2.0, 60.0)
 
@@ -38,6 +38,7 @@ class LiveVerdict:
         self._duration = 0.0
         self._urgent = False
         self._waiters: list[asyncio.Future[None]] = []
+        self._nudged = asyncio.Event()
         self._problem = ""
 
     async def start(self) -> None:
@@ -46,10 +47,12 @@ class LiveVerdict:
     def hurry(self) -> None:
         """Something more telling than hours has been stored."""
         self._urgent = True
+        self._nudged.set()
 
     async def refresh(self) -> None:
         """Returns once the verdict shows all that is stored now."""
         self._waiters.append(waiter := asyncio.get_running_loop().create_future())
+        self._nudged.set()
         await waiter
 
     async def run(self) -> None:
@@ -79,7 +82,10 @@ class LiveVerdict:
                 with suppress(StoreUnavailable):
                     if await self._thread.call(Store.generation) != self._generation:
                         return
-            await asyncio.sleep(_LOOK_SECONDS)
+            with suppress(TimeoutError):
+                async with asyncio.timeout(_LOOK_SECONDS):
+                    await self._nudged.wait()
+            self._nudged.clear()
 
     def _rested(self, pause: tuple[float, float, float]) -> bool:
         multiple, shortest, longest = pause

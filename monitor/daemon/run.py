@@ -1,14 +1,17 @@
 """The daemon's life: starting in order, running its tasks, and stopping in order."""
 
 import asyncio
+import gc
 import logging
 import signal
+import sys
 from collections.abc import Callable, Coroutine, Iterator
 from contextlib import AsyncExitStack, contextmanager
 from typing import Any, NamedTuple
 
 from adapters.assessment import Assessment
-from adapters.endpoint import Endpoint, listen_on
+from adapters.broker.settings import EmbeddedSettings
+from adapters.endpoint import Endpoint, claim_port, listen_on
 from adapters.http.app import create_app
 from adapters.mqtt.access import BrokerAccess
 from monitor.daemon.announcer import Announcer
@@ -77,10 +80,13 @@ async def _live(
     async with AsyncExitStack() as stack:
         listener = stack.enter_context(listen_on(settings.listen, "--listen"))
         url = f"http://{Endpoint(settings.listen.host, listener.getsockname()[1]).reachable}"
+        if isinstance(settings.broker, EmbeddedSettings):
+            claim_port(settings.broker.listen, "--mqtt-listen")  # before any file is made
         daemon = await stack.enter_async_context(open_daemon(settings))
         if on_assessment:
             daemon.verdict.listeners.append(on_assessment)
         await daemon.verdict.start()
+        _tune_interpreter()
 
         # They are stopped last to first: intake acknowledges its last batch before the link closes.
         tasks = [_start(stack, work) for work in _background_work(settings, daemon)]
@@ -96,9 +102,18 @@ async def _live(
             task.result()
 
 
+def _tune_interpreter() -> None:
+    # A batch is many objects without cycles, which the collector would otherwise walk again and again.
+    gc.freeze()
+    gc.set_threshold(50_000)
+    # After each statement, the thread that commits waits this long for one that computes the verdict.
+    sys.setswitchinterval(0.001)
+
+
 def _background_work(settings: Settings, daemon: Daemon) -> Iterator[Coroutine[Any, Any, None]]:
     yield daemon.link.run()
     yield daemon.take_messages()
+    yield daemon.report_gaps()
     yield daemon.writer.probe()
     yield daemon.verdict.run()
     if settings.status_topics:

@@ -2,6 +2,8 @@
 
 import json
 import os
+import re
+import shutil
 import signal
 import subprocess
 import threading
@@ -33,6 +35,13 @@ def failure(name, **keys):
 
 def exposure(name, hours=1, **keys):
     return {"type": "exposure", "id": f"e-{name}", "time": "2026-03-01T09:00:00Z", "hours": hours, **keys}
+
+
+def agv_copy(folder, more=""):
+    """The path of a copy of the AGV project, with `more` lines at its end."""
+    path = shutil.copytree(AGV.parent, Path(folder, "agv")) / AGV.name
+    path.write_text(AGV.read_text() + more)
+    return path
 
 
 @contextmanager
@@ -75,7 +84,7 @@ def publish(port, messages, *, retain=False, **login):
 
 @contextmanager
 def listening(port, topic_filter, **login):
-    """Yields the list of the messages that a subscriber gets."""
+    """Yields the list of the messages that a subscriber gets. Several filters are (filter, QoS) pairs."""
     with mqtt_client(port, **login) as client:
         granted = threading.Event()
         client.on_subscribe = lambda *_: granted.set()
@@ -145,6 +154,10 @@ class Daemon:
     def log(self):
         return self._log.read_text()
 
+    @property
+    def broker_pid(self):
+        return int(re.findall(r"embedded broker \(process (\d+)\)", self.log)[-1])
+
     def publish(self, *payloads, topic=TOPIC, **options):
         publish(self.mqtt_port, [(topic, payload) for payload in payloads], **options)
 
@@ -178,7 +191,10 @@ class Daemon:
 
         def check():
             assert self.process.poll() is None, f"the daemon ended with status {self.process.returncode}"
-            return condition()
+            try:
+                return condition()
+            except httpx.TransportError:
+                return None
 
         try:
             return wait_until(check, what)

@@ -10,8 +10,9 @@ from dataclasses import replace
 
 import pytest
 
+from adapters.broker import embedded as embedded_module
 from adapters.broker import folder as folder_module
-from adapters.broker.config import RESEND_SECONDS
+from adapters.broker.config import MAX_MESSAGE_BYTES, RESEND_SECONDS
 from adapters.broker.embedded import EmbeddedBroker
 from adapters.broker.folder import claim_folder
 from adapters.broker.settings import EmbeddedSettings
@@ -20,7 +21,7 @@ from adapters.mqtt.access import broker_access
 from adapters.mqtt.topics import StatusTopics
 from analysis.errors import InputError
 from tests.support.certificates import Authority
-from tests.support.daemon import listening
+from tests.support.daemon import TOPIC, listening, mqtt_client
 from tests.support.servers import free_port, is_listening
 from tests.support.subscribing import (
     eventually,
@@ -226,3 +227,29 @@ async def test_tls_serves_devices_and_the_daemon_whatever_name_the_certificate_h
             await send(broker.access.port, b"plain", user=AGV_1)
         await send(broker.access.port, b"secure", user=AGV_1, tls=trusting)
         assert await receive(client, 1) == [b"secure"]
+
+
+async def test_no_device_can_read_the_daemons_client_id(tmp_path):
+    async with running(tmp_path) as broker:
+        with listening(broker.access.port, [("$MQTT/sess/#", 0), ("$JS/#", 0), ("#", 0)]) as seen:
+            async with as_daemon(broker):
+                await send(broker.access.port, b"last")
+                await eventually(lambda: any(message.payload == b"last" for message in seen))
+    assert [message.topic for message in seen] == [TOPIC]
+
+
+async def test_a_message_past_the_brokers_limit_is_not_acknowledged_and_is_logged(tmp_path, caplog):
+    async with running(tmp_path) as broker, as_daemon(broker) as client:
+        with mqtt_client(broker.access.port) as device:
+            receipt = device.publish(TOPIC, b" " * (MAX_MESSAGE_BYTES + 1), 1)
+            await eventually(lambda: "maximum payload" in caplog.text.lower())
+            assert not receipt.is_published()
+        await send(broker.access.port, b"next")
+        assert await receive(client, 1) == [b"next"]
+
+
+async def test_low_disk_space_is_told_before_the_queue_is_full(tmp_path, monkeypatch, caplog):
+    async with running(tmp_path) as broker:
+        monkeypatch.setattr(embedded_module, "_LOW_DISK_BYTES", 2 * broker.free_bytes)
+        async with in_background(broker.watch_disk()):
+            await eventually(lambda: "MB are free for the broker's queue" in caplog.text)

@@ -51,6 +51,7 @@ async def test_a_broker_that_restarts_with_its_state_is_not_reported_as_having_l
         mosquitto.start()
         await send(mosquitto.port, b"after")
         assert await receive(client, 1) == [b"after"]
+        await eventually(lambda: client.subscribed)
         assert (client.reconnects, client.sessions_lost, client.client_id_conflicts) == (1, 0, 0)
 
 

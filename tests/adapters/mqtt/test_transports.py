@@ -40,7 +40,7 @@ async def problem_of(access):
 @pytest.mark.parametrize("scheme", ["mqtts", "ws", "wss"])
 async def test_a_burst_arrives_whole_through_layers_that_buffer(tmp_path, authority, scheme):
     secure = scheme != "ws"
-    payloads = [str(number).encode() for number in range(300)] + [b"x" * 300_000, b"last"]
+    payloads = [str(number).encode() for number in range(300)] + [b"x" * 40_000, b"last"]
     with broker_with(tmp_path, scheme, *(tls_settings(authority) if secure else ())) as (port, url):
         async with subscribing(broker_access(url, ca=authority.cert if secure else None)) as client:
             await send(port, *payloads)

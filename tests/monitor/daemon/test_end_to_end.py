@@ -1,13 +1,15 @@
 """The installed daemon, from a device's message to the verdict."""
 
+import json
 import signal
 import subprocess
 from contextlib import ExitStack
 
 import pytest
 
-from tests.support.daemon import Daemon, exposure, failure
-from tests.support.product import AGV, safemon_json
+from adapters.mqtt.inbox import WINDOW
+from tests.support.daemon import Daemon, agv_copy, exposure, failure
+from tests.support.product import AGV, EXAMPLES, safemon_json
 from tests.support.servers import Mosquitto, is_listening, program
 
 
@@ -51,3 +53,34 @@ def test_a_contract_breaks_across_a_restart_and_each_event_counts_once(tmp_path,
     assert "rejected a message on safemon/agv-01/events: not JSON" in daemon.log
     assert "dropped our session" not in daemon.log
     assert safemon_json("status", AGV, "--db", daemon.db, expect=1)["events"] == status["events"]
+
+
+def test_a_vendors_json_overlapping_filters_a_wrong_clock_and_a_window_of_rubbish(tmp_path):
+    mapping = EXAMPLES / "mappings" / "vendor-telemetry.yaml"
+    mqtt = {
+        "topics": ["safemon/+/events", "safemon/agv-01/#"],
+        "mappings": [{"topics": ["acme/+/telemetry"], "map": str(mapping)}],
+    }
+
+    def telemetry(hour, run_seconds):
+        alarm = {"severity": "fatal", "code": 4101, "channel": "A", "raisedAt": "2026-03-01T07:30:00Z"}
+        return {
+            "kind": "status",
+            "device": {"serial": "agv-02"},
+            "sentAt": f"2026-03-01T{hour}:00:00Z",
+            "counters": {"runSeconds": run_seconds},
+            "alarms": [alarm],
+        }
+
+    with Daemon(tmp_path, agv_copy(tmp_path, f"mqtt: {json.dumps(mqtt)}")) as daemon:
+        daemon.publish(*[b"rubbish"] * (2 * WINDOW), topic="safemon/agv-03/events")
+        daemon.publish(failure(1, time="1970-01-01T00:00:09Z", mode="DU"))
+        daemon.publish(telemetry("08", 3600), telemetry("10", 9000), topic="acme/agv-02/telemetry")
+        daemon.wait_for_stored(4)
+        daemon.wait(lambda: daemon.metric("safemon_events_total", outcome="rejected") == 2 * WINDOW)
+        assert (
+            daemon.wait(lambda: (events := daemon.status()["events"])["rejected"] and events)["stored"] == 4
+        )
+        lidar = daemon.contract()
+        assert (lidar["failures"]["DD"], lidar["failures"]["DU"], lidar["exposure_hours"]) == (1, 1, 3)
+    assert daemon.log.count("rejected a message") == 20

@@ -1,0 +1,95 @@
+"""The intake benchmark's simulated fleet, and a publisher quick enough to stay out of the measurement."""
+
+import json
+import random
+import socket
+import struct
+from collections.abc import Iterable, Iterator
+from datetime import UTC, datetime, timedelta
+from itertools import count, islice
+
+ASSETS = 10_000
+_START = datetime(2026, 1, 1, tzinfo=UTC)
+_WINDOW = 1000
+_PUBACK_BYTES = 4
+
+Message = tuple[str, str]
+
+
+def _event(asset: int, hour: int, draw: float) -> dict[str, object]:
+    time = _START + timedelta(hours=hour, seconds=asset * 3600 // ASSETS)
+    shared = {"time": time.isoformat()[:19] + "Z", "asset": f"agv-{asset:05}"}
+    if draw < 0.95:
+        return {"type": "meter", **shared, "hours": 1000 + 0.8 * hour}
+    if draw < 0.99:
+        return {"type": "diagnostic", **shared, "code": "W_WINDOW_DIRTY"}
+    if draw < 0.999:
+        return {"type": "proof_test", **shared, "component": "lidar", "unit": "A", "result": "pass"}
+    return {"type": "failure", **shared, "id": f"f-{hour}", "component": "lidar", "unit": "A", "mode": "SD"}
+
+
+def _events() -> Iterator[dict[str, object]]:
+    """Each asset reports once an hour: 95 % meters, 4 % diagnostics, 0.9 % proof tests and 0.1 % failures."""
+    draw = random.Random(1).random
+    return (_event(asset, hour, draw()) for hour in count() for asset in range(ASSETS))
+
+
+def single_events(events: int) -> Iterator[Message]:
+    for event in islice(_events(), events):
+        yield f"safemon/{event['asset']}/events", json.dumps(event)
+
+
+def gateway_arrays(events: int) -> Iterator[Message]:
+    """The same events in the same order, so that each array holds 100 different assets."""
+    stream = _events()
+    for _ in range(events // 100):
+        yield "safemon/gateway/events", json.dumps(list(islice(stream, 100)))
+
+
+def device_arrays(events: int) -> Iterator[Message]:
+    """The same mix, with each array holding 100 hours of one asset."""
+    draw = random.Random(1).random
+    for number in range(events // 100):
+        turn, asset = divmod(number, ASSETS)
+        array = [_event(asset, 100 * turn + hour, draw()) for hour in range(100)]
+        yield f"safemon/agv-{asset:05}/events", json.dumps(array)
+
+
+class Publisher:
+    """MQTT 3.1.1 at QoS 1. paho would take longer to send a message than the daemon takes to store it."""
+
+    def __init__(self, port: int) -> None:
+        self._socket = socket.create_connection(("127.0.0.1", port), timeout=60)
+        self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self._answers = self._socket.makefile("rb")
+        self._socket.sendall(_packet(0x10, _text("MQTT") + b"\x04\x02\x00\x00" + _text("")))
+        if self._answers.read(4) != b"\x20\x02\x00\x00":
+            raise ConnectionRefusedError("the broker refuses the publisher")
+
+    def send(self, messages: Iterable[Message]) -> None:
+        """Returns when the broker has acknowledged them all."""
+        waiting = iter(messages)
+        while window := list(islice(waiting, _WINDOW)):
+            packets = (
+                _packet(0x32, _text(topic) + struct.pack("!H", number) + payload.encode())
+                for number, (topic, payload) in enumerate(window, 1)
+            )
+            self._socket.sendall(b"".join(packets))
+            if len(self._answers.read(_PUBACK_BYTES * len(window))) < _PUBACK_BYTES * len(window):
+                raise ConnectionResetError("the broker has dropped the publisher")
+
+    def close(self) -> None:
+        self._answers.close()
+        self._socket.close()
+
+
+def _text(text: str) -> bytes:
+    return struct.pack("!H", len(text)) + text.encode()
+
+
+def _packet(kind: int, body: bytes) -> bytes:
+    header, length = bytearray([kind]), len(body)
+    while length > 0x7F:
+        header.append(length & 0x7F | 0x80)
+        length >>= 7
+    return bytes(header) + bytes([length]) + body
