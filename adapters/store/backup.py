@@ -5,6 +5,7 @@ from itertools import islice
 from pathlib import Path
 
 from adapters.store.sqlite import Sqlite
+from adapters.store.state import recall_all
 from adapters.store.store import Mode, Store, open_store
 from adapters.whole_file import whole_file
 from analysis.errors import InputError
@@ -33,4 +34,4 @@ def copy_store(store: Store, path: Path) -> None:
     with store.snapshot(), open_store(str(path), Mode.CREATE) as copy, closing(store.records()) as records:
         while part := list(islice(records, _RECORDS_PER_WRITE)):
             copy.restore(part)
-        copy.write([], arrival=0, state=store.recall_all(""))
+        copy.write([], arrival=0, state=recall_all(store.database))

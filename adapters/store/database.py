@@ -121,8 +121,7 @@ class Database(ABC):
     def _connect(self) -> None: ...
 
     @abstractmethod
-    def _begin(self, write: bool) -> None:
-        """Connects anew if the connection was lost."""
+    def _begin(self, write: bool) -> None: ...
 
     @abstractmethod
     def _commit(self) -> None: ...
@@ -166,10 +165,7 @@ class Database(ABC):
         try:
             self._begin(write)
             yield
-            if self._spoilt and write:
-                raise StoreUnavailable(
-                    "a part of the transaction failed, so none is stored", place=self.place
-                )
+            self._check_unspoilt()
             self._commit()
         except BaseException:
             self.epoch += write
@@ -179,12 +175,17 @@ class Database(ABC):
 
     @contextmanager
     def _inner(self) -> Iterator[None]:
+        self._check_unspoilt()
         try:
             yield
         except Exception as error:
             # A refusal comes before any change. Anything else may leave half of one behind.
             self._spoilt |= isinstance(error, StoreUnavailable) or not isinstance(error, InputError)
             raise
+
+    def _check_unspoilt(self) -> None:
+        if self._spoilt and self._writing:
+            raise StoreUnavailable("a part of the transaction failed, so none is stored", place=self.place)
 
 
 def column_names(columns: str) -> str:

@@ -1,9 +1,13 @@
 """Chooses and opens the database that a location names."""
 
+import re
+
 from adapters.store.database import Database, Mode
 from adapters.store.location import is_postgres, shown_location
 from adapters.store.sqlite import Sqlite
 from analysis.errors import InputError
+
+_NOT_A_PATH = re.compile(r"://|(^|\s)(host|dbname|password)=")
 
 
 def open_database(location: str, mode: Mode, lock_seconds: float) -> Database:
@@ -14,7 +18,7 @@ def open_database(location: str, mode: Mode, lock_seconds: float) -> Database:
 
 def _database_type(location: str) -> type[Database]:
     if not is_postgres(location):
-        if "://" in location:
+        if _NOT_A_PATH.search(location):
             raise InputError(
                 "give a SQLite file's path, or a postgresql:// URL", place=shown_location(location)
             )

@@ -21,7 +21,7 @@ _TYPES = {
     "BYTES": "BYTEA",
     "REAL": "DOUBLE PRECISION",
     "EXACT": "NUMERIC",
-    "CLUSTERED": "",
+    "CLUSTERED": "WITH (fillfactor = 70)",  # room for updates that leave the index alone
 }
 _GIVEN_TYPES = {"int": "bigint", "exact": "numeric", "real": "float8", "text": "text", "bytes": "bytea"}
 _MIGRATION_LOCK = int.from_bytes(b"safemon")
@@ -106,8 +106,13 @@ class Postgres(Database):
 
     def _connect(self) -> None:
         self.close()
-        options: dict[str, Any] = _CONNECTION_DEFAULTS | conninfo_to_dict(self.location)
-        self._connection = psycopg.connect(autocommit=True, prepare_threshold=None, **options)
+        try:
+            options: dict[str, Any] = _CONNECTION_DEFAULTS | conninfo_to_dict(self.location)
+            self._connection = psycopg.connect(autocommit=True, prepare_threshold=None, **options)
+        except UnicodeError:
+            raise InputError(
+                "is not a valid URL; check its host and its % escapes", place=self.place
+            ) from None
         self._connection.adapters.register_loader("numeric", IntLoader)
         lock_timeout = f"lock_timeout = {max(1, round(self.lock_seconds * 1000))}"
         self.execute("; ".join(f"SET {setting}" for setting in (*_SETTINGS, lock_timeout)))

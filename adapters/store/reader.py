@@ -13,6 +13,7 @@ from adapters.store.evidence_reader import EvidenceReader
 from adapters.store.journal import Journal
 from adapters.store.ledger import Ledger
 from adapters.store.reject_log import RejectLog
+from adapters.store.state import recall
 from contracts.evidence import SECONDS_PER_DAY, Evidence, EvidenceQuery, HoursKind, ReportKind
 from contracts.records import (
     Batch,
@@ -141,11 +142,4 @@ class StoreReader:
 
     def recall(self, key: str) -> str | None:
         with self.snapshot():
-            text: str | None = self.database.value("SELECT value FROM state WHERE key = ?", key)
-            return text
-
-    def recall_all(self, prefix: str) -> dict[str, str]:
-        with self.snapshot():
-            return dict(
-                self.database.rows("SELECT * FROM state WHERE substr(key, 1, ?) = ?", len(prefix), prefix)
-            )
+            return recall(self.database, key)

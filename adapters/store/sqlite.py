@@ -37,7 +37,7 @@ _CAUSES = {
     sqlite3.SQLITE_NOTADB: "is not a safemon store, nor any SQLite database",
     sqlite3.SQLITE_CORRUPT: "the store is damaged; restore a backup",
     sqlite3.SQLITE_READONLY: "the store or its folder may not be written to",
-    sqlite3.SQLITE_CANTOPEN: "cannot be opened; check that it is a file, and the rights to it and its folder",
+    sqlite3.SQLITE_CANTOPEN: "cannot be opened; check the rights to it and to its folder",
 }
 
 
@@ -123,6 +123,8 @@ class Sqlite(Database):
             if not path.parent.is_dir():
                 raise InputError("its folder does not exist", place=self.place)
             return "mode=rwc"
+        if path.is_dir():
+            raise InputError("is a folder; give the path of a file", place=self.place)
         if self.mode is not Mode.READ:
             return "mode=rw"
         if Path(f"{path}-wal").exists():
@@ -138,27 +140,19 @@ class Sqlite(Database):
         return None
 
     def _begin(self, write: bool) -> None:
-        if self._file_now() not in (None, self._file):
-            self._adopt_replacement()
         self._check_file()
         self.execute("BEGIN IMMEDIATE" if write else "BEGIN")
 
-    def _adopt_replacement(self) -> None:
-        # The old file's log must be empty, or it would be played into the new file.
-        with suppress(sqlite3.ProgrammingError):
-            if self._file and self.mode is not Mode.READ and self.value("PRAGMA wal_checkpoint(TRUNCATE)"):
-                raise StoreUnavailable("the file was replaced while in use", place=self.place)
-        self.epoch += 1
-        try:
-            self.open()
-        except InputError as error:
-            self._file = None
-            raise StoreUnavailable(error.cause, place=self.place) from None
-
     def _check_file(self) -> None:
         # SQLite would go on writing to a deleted file, and all would be lost with the process.
-        if self._file_now() != self._file:
-            raise StoreUnavailable("the file was deleted or moved; put it back, or restart", place=self.place)
+        if self._file_now() == self._file:
+            return
+        if self.mode is not Mode.READ:
+            # This completes a file that was moved, and keeps its log from being played into a replacement.
+            self.rows("PRAGMA wal_checkpoint(TRUNCATE)")
+        raise StoreUnavailable(
+            "the file was deleted, moved or replaced; put it back, or restart", place=self.place
+        )
 
     def _commit(self) -> None:
         self.execute("COMMIT")

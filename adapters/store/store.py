@@ -17,6 +17,7 @@ from adapters.store.reader import StoreReader
 from adapters.store.restoring import restore
 from adapters.store.retracting import withdraw
 from adapters.store.sequences import note_sequences, take_gaps
+from adapters.store.state import remember
 from adapters.store.sum_tables import Cuts
 from analysis.errors import InputError
 from contracts.events.event import Event
@@ -73,7 +74,7 @@ class Store(StoreReader):
                 self._rejects.add(rejects, to_microsecond(arrival), batch.id if batch else "")
             if not batch:
                 note_sequences(ledger, events, arrival)
-            self._remember(state or {})
+            remember(self.database, state or {})
             self._changed(bool(stored or rejects or new_batch))
             some_withdrawn = stored < len(events) and self._journal.has_retractions()
             return Outcome(
@@ -130,21 +131,12 @@ class Store(StoreReader):
             return self._changed(self._journal.close_review(review, closure))
 
     def remember(self, key: str, text: str) -> None:
-        """Keeps a process's own state. It is no record, so no export carries it."""
         with self.transaction():
-            self._remember({key: text})
+            remember(self.database, {key: text})
 
     def check_writable(self) -> None:
         with self.transaction():
             self.database.execute("UPDATE safemon_store SET probes = probes + 1")
-
-    def _remember(self, state: Mapping[str, str]) -> None:
-        self.database.execute_given(
-            "key text, value text",
-            list(state.items()),
-            "INSERT INTO state SELECT * FROM given WHERE true "
-            "ON CONFLICT (key) DO UPDATE SET value = excluded.value",
-        )
 
     def _changed(self, changed: bool = True) -> bool:
         if changed:

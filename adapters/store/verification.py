@@ -57,6 +57,8 @@ def verify(store: Store, report: Callable[[float, float | None], None]) -> Verif
     with store.ledger() as ledger, TemporaryDirectory(prefix="safemon-") as folder:
         for problem in ledger.database.damage():
             found.note(f"the file is damaged: {problem}", is_damage=True)
+        if not found.damage and (strays := _strays(ledger)):
+            found.note(f"events that belong to no series: {strays:,}", is_damage=True)
         if found.damage:
             return found
         with (
@@ -72,6 +74,13 @@ def verify(store: Store, report: Callable[[float, float | None], None]) -> Verif
                         f"{table} differs from the log for {_named(ledger, series, table)}", is_damage=False
                     )
     return found
+
+
+def _strays(ledger: Ledger) -> int:
+    known = len(ledger.catalog.series)
+    return int(
+        ledger.database.value("SELECT count(*) FROM events WHERE series NOT BETWEEN 0 AND ?", known - 1)
+    )
 
 
 def _recount(

@@ -80,7 +80,7 @@ def whole_number(value: object, key: str, least: int, most: int) -> int | None:
 
 def other_keys(others: Mapping[str, object]) -> str:
     """The keys that mean nothing to us, as JSON. What JSON cannot hold, such as NaN, becomes null."""
-    check_nesting(others)
+    check_nesting([others])  # one level is left for the array, or the export's line, that holds the event
     try:
         written = _STRICT_JSON.encode(others)
     except ValueError:

@@ -69,8 +69,11 @@ def command(
 
 
 def _inputs(project: Path, db: str | None) -> list[Path]:
+    from adapters.store.location import is_postgres
+
     location = store_location(project, db)
-    return list(filter(Path.exists, (project, Path(location), Path(location + "-wal"))))
+    store_files = () if is_postgres(location) else (Path(location), Path(location + "-wal"))
+    return list(filter(Path.exists, (project, *store_files)))
 
 
 @contextmanager

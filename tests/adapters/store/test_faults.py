@@ -1,0 +1,173 @@
+"""A store that is missing, foreign, newer, damaged, locked, full or lost."""
+
+import shutil
+import sqlite3
+from contextlib import closing, suppress
+
+import psycopg
+import pytest
+
+from adapters.store.errors import StoreUnavailable
+from adapters.store.store import Mode, open_store, store_exists
+from analysis.errors import InputError
+from contracts.evidence import EvidenceQuery
+from tests.support.histories import NOW, event, failure
+from tests.support.servers import free_port, wait_until
+
+
+@pytest.fixture
+def path(tmp_path):
+    with open_store(str(tmp_path / "a b?#%.db"), Mode.CREATE) as store:
+        store.write([event("meter", 0, hours=0)], arrival=NOW)
+    return tmp_path / "a b?#%.db"
+
+
+def hours(store):
+    streams = store.evidence(EvidenceQuery()).periods[None].streams
+    return sum(row.hours for rows in streams.values() for row in rows)
+
+
+@pytest.mark.parametrize("mode", [Mode.READ, Mode.WRITE])
+def test_a_store_that_does_not_exist_is_not_made_by_those_that_need_one(db, mode):
+    with pytest.raises(InputError, match="there is no store here"):
+        open_store(db, mode)
+    assert not store_exists(db)
+
+
+def test_a_newer_store_is_refused_on_opening_and_while_open(db, store):
+    with store.transaction():
+        store.database.execute("UPDATE safemon_store SET version = 99")
+    for attempt in (lambda: open_store(db, Mode.CREATE), lambda: store.write([failure()], arrival=NOW)):
+        with pytest.raises(InputError, match="a newer safemon wrote this store"):
+            attempt()
+
+
+def test_another_programs_files_are_refused_and_left_as_they_were(tmp_path):
+    with closing(sqlite3.connect(tmp_path / "other.db")) as other:
+        other.execute("CREATE TABLE events (name)")
+    (tmp_path / "notes.txt").write_text("not a database\n" * 50)
+    before = {file: file.read_bytes() for file in tmp_path.iterdir()}
+    for file in before:
+        with pytest.raises(InputError, match="not a safemon store"):
+            open_store(str(file), Mode.CREATE)
+    assert {file: file.read_bytes() for file in tmp_path.iterdir()} == before
+
+
+def test_another_programs_database_is_refused(postgres):
+    url = postgres.new_database()
+    with psycopg.connect(url, autocommit=True) as other:
+        other.execute("CREATE TABLE events (name text)")
+    with pytest.raises(InputError, match="not a safemon store"):
+        open_store(url, Mode.CREATE)
+
+
+def test_places_that_cannot_hold_a_store_are_refused(tmp_path):
+    for location, cause in [
+        (tmp_path, "is a folder"),
+        (tmp_path / "nowhere" / "a.db", "folder does not exist"),
+        ("mysql://localhost/a", "postgresql:// URL"),
+        ("host=localhost dbname=a", "postgresql:// URL"),
+    ]:
+        with pytest.raises(InputError, match=cause):
+            open_store(str(location), Mode.CREATE)
+
+
+def test_a_truncated_store_is_called_damaged(path):
+    path.write_bytes(path.read_bytes()[:20_000])
+    with pytest.raises(InputError, match="damaged"), open_store(str(path), Mode.READ) as store:
+        hours(store)
+
+
+def test_reading_changes_no_byte_and_leaves_no_file(path):
+    before = path.read_bytes()
+    with open_store(str(path), Mode.READ) as store:
+        assert len(list(store.records())) == 1
+        with pytest.raises(RuntimeError):
+            store.check_writable()
+    assert (path.read_bytes(), list(path.parent.iterdir())) == (before, [path])
+
+
+def test_commits_are_durable_and_sqlite_utils_knows_the_migrations(path):
+    with open_store(str(path), Mode.WRITE) as store:
+        settings = [store.database.value(f"PRAGMA {name}") for name in ("journal_mode", "synchronous")]
+        assert settings == ["wal", 2]
+        assert store.database.rows("SELECT name FROM _sqlite_migrations") == [("version_1",)]
+
+
+def test_a_locked_store_can_be_read_and_takes_the_write_once_it_is_free(db, store):
+    with open_store(db, Mode.WRITE, lock_seconds=0.05) as waiting:
+        with store.transaction():
+            with pytest.raises(StoreUnavailable, match="locked"):
+                waiting.write([failure()], arrival=NOW)
+            assert hours(waiting) == 0
+        assert waiting.write([failure()], arrival=NOW).stored == 1
+
+
+def test_a_full_store_keeps_none_of_a_write_and_takes_it_all_when_there_is_room(path):
+    readings = [event("meter", hour / 10, hours=hour / 20) for hour in range(1, 3001)]
+    with open_store(str(path), Mode.WRITE) as store:
+        store.database.rows("PRAGMA max_page_count = 1")  # which SQLite raises to the present size
+        with pytest.raises(StoreUnavailable, match="full"):
+            store.write(readings, arrival=NOW)
+        with pytest.raises(StoreUnavailable), store.transaction():
+            with suppress(StoreUnavailable):
+                store.write(readings, arrival=NOW)
+            store.remember("half of", "a transaction")
+        assert store.recall("half of") is None
+        store.database.rows("PRAGMA max_page_count = 1000000")
+        assert (store.write(readings, arrival=NOW).stored, hours(store)) == (3000, 150)
+
+
+def test_a_file_that_is_moved_away_takes_no_write_until_it_is_back(path):
+    with open_store(str(path), Mode.CREATE) as store:
+        away = path.rename(path.with_name("away"))
+        with pytest.raises(StoreUnavailable, match="moved"):
+            store.write([event("meter", 5, hours=4)], arrival=NOW)
+        away.rename(path)
+        assert (store.write([event("meter", 5, hours=4)], arrival=NOW).stored, hours(store)) == (1, 4)
+
+
+def test_a_backup_put_in_place_of_an_open_file_is_not_written_to_nor_spoilt_by_the_old_log(path):
+    backup = shutil.copy(path, path.with_name("backup"))
+    with open_store(str(path), Mode.WRITE) as store:
+        store.write([event("meter", 5, hours=4), failure()], arrival=NOW)
+        backup.replace(path)
+        with pytest.raises(StoreUnavailable, match="replaced"):
+            store.write([event("meter", 9, hours=7)], arrival=NOW)
+    with open_store(str(path), Mode.WRITE) as restarted:
+        assert (hours(restarted), len(list(restarted.records()))) == (0, 1)
+
+
+def test_a_lost_connection_fails_its_transaction_and_is_made_again(postgres):
+    url = postgres.new_database()
+
+    def cut_off():
+        others = "FROM pg_stat_activity WHERE datname = current_database() AND application_name = 'safemon'"
+        with psycopg.connect(url, autocommit=True) as admin:
+            admin.execute(f"SELECT pg_terminate_backend(pid) {others}")
+            wait_until(lambda: not admin.execute(f"SELECT 1 {others}").fetchone())
+
+    with open_store(url, Mode.CREATE) as store:
+        with pytest.raises(StoreUnavailable), store.transaction():
+            store.write([failure()], arrival=NOW)
+            cut_off()
+        assert store.write([failure()], arrival=NOW).stored == 1
+        cut_off()
+        assert store.write([failure()], arrival=NOW).duplicate == 1
+
+
+@pytest.mark.parametrize(
+    "url",
+    [
+        "postgresql://me:hunter2@127.0.0.1:{port}/a",
+        "postgresql://me@127.0.0.1:{port}/a?password=hunter2",
+        "postgresql://me:hunter2%zz@127.0.0.1:{port}/a",
+        "postgresql://me:hunter2%ff@127.0.0.1:{port}/a",
+        "postgresql://me:hunter2@[127.0.0.1:{port}/a",
+        "postgresql+psycopg://me:hunter2@127.0.0.1:{port}/a",
+    ],
+)
+def test_no_message_holds_the_password(url):
+    with pytest.raises(InputError, match=r"127\.0\.0\.1") as refusal:
+        open_store(url.format(port=free_port()), Mode.READ)
+    assert "hunter2" not in str(refusal.value)
