@@ -1,6 +1,6 @@
 """Writes workbooks with libraries that the product does not read them with."""
 
-from datetime import date, datetime
+from datetime import date, timedelta
 from typing import NamedTuple
 
 import openpyxl
@@ -53,6 +53,8 @@ def _xls(path, sheets):
         for row, column, value in _cells(rows):
             if isinstance(value, Padded):
                 sheet.write(row, column, value.number, xlwt.easyxf(num_format_str="0" * value.width))
+            elif isinstance(value, timedelta):
+                sheet.write(row, column, value / timedelta(days=1), xlwt.easyxf(num_format_str="[h]:mm"))
             elif isinstance(value, date):
                 sheet.write(row, column, value, moment)
             elif value == DIVISION_BY_ZERO:
@@ -81,7 +83,10 @@ def _ods_cell(value):
     shown = str(value)
     if isinstance(value, Padded):
         cell, shown = TableCell(valuetype="float", value=value.number), str(value.number).zfill(value.width)
-    elif isinstance(value, date | datetime):
+    elif isinstance(value, timedelta):
+        hours, minutes = divmod(value // timedelta(minutes=1), 60)
+        cell = TableCell(valuetype="time", timevalue=f"PT{hours:02}H{minutes:02}M00S")
+    elif isinstance(value, date):
         cell = TableCell(valuetype="date", datevalue=value.isoformat())
     elif isinstance(value, bool):
         cell = TableCell(valuetype="boolean", booleanvalue=shown.lower())

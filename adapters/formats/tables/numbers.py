@@ -31,6 +31,10 @@ _SPELLINGS = {
 _ONLY_A_DECIMAL_POINT = re.compile(r"\d{1,15}\.(?:\d\d?|\d{4,20})|(?:0|\d{4,15})\.\d{3}", re.ASCII).fullmatch
 _TYPOGRAPHY = str.maketrans("−–’", "--'")
 _CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", re.ASCII)
+# ISO 8601, which is also how calamine passes on an ods duration of a day or more, less its last letter.
+_ISO_DURATION = re.compile(
+    r"PT(?=[\d.]+[HMS])(?:(\d+)H)?(?:(\d+)M)?(?:((?<=M)\d\d(?:\.\d+)?$|\d+(?:\.\d+)?(?=S))S?)?", re.ASCII
+)
 _WITH_UNIT = re.compile(r"(.*\d) ?([A-Za-z]+)\.?")
 
 
@@ -66,8 +70,8 @@ class NumberReader:
             return self.number(cell)
         except NotANumber:
             text = _plain(cell) if isinstance(cell, str) else ""
-            if clock := _CLOCK.fullmatch(text):
-                return int(clock[1]) + int(clock[2]) / 60 + float(clock[3] or 0) / 3600
+            if clock := _CLOCK.fullmatch(text) or _ISO_DURATION.fullmatch(text):
+                return int(clock[1] or 0) + int(clock[2] or 0) / 60 + float(clock[3] or 0) / 3600
             if amount := _WITH_UNIT.fullmatch(text):
                 return self.number(amount[1]) * parse_duration(f"1 {amount[2]}")
             raise

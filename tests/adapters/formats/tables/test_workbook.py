@@ -84,8 +84,14 @@ def test_a_merged_name_holds_for_each_of_its_rows_but_a_merged_amount_does_not(t
     assert "row 3: hours: is missing" in refusal(changed(path, lambda book: book["Log"].merge_cells("D2:D3")))
 
 
-def test_dates_counted_from_1904_and_durations_are_understood(tmp_path):
-    path = workbook(tmp_path / "log.xlsx", Log=[METERS, ["exposure", "a", DAY, timedelta(hours=30.5)]])
+@pytest.mark.parametrize("hours", [7.5, 24, 1230.25])
+def test_a_duration_cell_gives_its_hours(path, hours):
+    workbook(path, Log=[METERS, ["exposure", "a", DAY, timedelta(hours=hours)]])
+    assert read(path).column("hours") == [hours]
+
+
+def test_dates_counted_from_1904_are_understood(tmp_path):
+    path = workbook(tmp_path / "log.xlsx", Log=[METERS, ["exposure", "a", DAY, 30.5]])
     [fields] = read(changed(path, lambda book: setattr(book, "epoch", CALENDAR_MAC_1904))).fields
     assert (fields["time"], fields["hours"]) == ("2025-02-01T00:00:00Z", 30.5)
 
