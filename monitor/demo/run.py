@@ -1,6 +1,7 @@
 """Runs the real daemon on a scratch store, with the rig playing the demo's scenario to its broker."""
 
 import asyncio
+import signal
 import socket
 import tempfile
 from datetime import UTC, datetime, timedelta
@@ -48,33 +49,47 @@ class _Demo:
         self._ready: asyncio.Queue[Ready] = asyncio.Queue()
         self._assessments: asyncio.Queue[Assessment] = asyncio.Queue()
         self._year_told = False
+        self._stop_signals = [signal.SIGINT, signal.SIGTERM]
+        # To a daemon SIGHUP means reload, but a demo must not outlive its terminal, except under nohup.
+        if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+            self._stop_signals.append(signal.SIGHUP)
 
     async def serve(self, settings: Settings) -> None:
-        """Until the daemon is stopped, or either it or the fleet fails."""
+        """Until it is stopped, or either the daemon or the fleet fails."""
         daemon = asyncio.create_task(run(settings, self._ready.put_nowait, self._note))
         fleet = asyncio.create_task(self._play())
-        try:
-            for finished in asyncio.as_completed([daemon, fleet]):
-                await finished
-                if daemon.done():
-                    return daemon.result()
-        finally:
-            fleet.cancel()
-            daemon.cancel()
-            await asyncio.gather(fleet, daemon, return_exceptions=True)
+        await asyncio.wait([daemon, fleet], return_when=asyncio.FIRST_COMPLETED)
+        # The fleet leaves first, so that its broker does not vanish under it.
+        for task in (fleet, daemon):
+            task.cancel()
+            await asyncio.wait([task])
+        for task in (daemon, fleet):
+            if not task.cancelled():
+                task.result()
 
     def _note(self, assessment: Assessment) -> None:
         if not self._year_told:
             self._assessments.put_nowait(assessment)
 
     async def _play(self) -> None:
+        """Takes the signals over from the daemon once that is ready, and ends at the first."""
         ready = await self._ready.get()
+        playing = asyncio.current_task()
+        assert playing is not None
+        for number in self._stop_signals:
+            asyncio.get_running_loop().add_signal_handler(
+                number, lambda: playing.cancelling() or playing.cancel()
+            )
         self._story.begin(ready, await self._assessments.get())
         events = list(paced(simulate(self._scenario), self._scenario.duration, self._seconds))
         distinct = len({(event["asset"], event["seq"]) for _, event in events})
-        await asyncio.gather(
-            publish(events, ready.broker, on_sent=self._story.note_sent), self._tell(distinct)
-        )
+        telling = asyncio.create_task(self._tell(distinct))
+        try:
+            await publish(events, ready.broker)
+            await telling
+        finally:
+            telling.cancel()
+        await asyncio.Event().wait()
 
     async def _tell(self, events: int) -> None:
         while not self._year_told:

@@ -1,9 +1,8 @@
 """Tells in the terminal what the demo's daemon sees. Every figure comes from its verdict."""
 
+import math
 import shutil
 import textwrap
-from collections.abc import Mapping
-from datetime import datetime, timedelta
 
 from rich.console import Console
 from rich.text import Text
@@ -17,7 +16,7 @@ from monitor.daemon.run import Ready
 from monitor.rig.scenario import Scenario
 
 _CONTRACT = "obstacle-detection/lidar"
-_MONTH = timedelta(hours=HOURS_PER_YEAR / 12)
+_HOURS_PER_MONTH = HOURS_PER_YEAR / 12
 _LABEL_WIDTH = 21
 _COLOURS = {"BROKEN": "bold red", "CONFIRMED": "bold red", "challenged": "red", "affected": "yellow"}
 
@@ -27,6 +26,8 @@ class Story:
         self._scenario = scenario
         self._console = Console(highlight=False, soft_wrap=True)
         self._width = max(60, min(100, shutil.get_terminal_size().columns))
+        units = len(scenario.components["lidar"].units)
+        self._lidar_hours_a_month = scenario.fleet.size * scenario.fleet.duty * units * _HOURS_PER_MONTH
         self._url = ""
         self._month = 1
         self._month_told = 0
@@ -38,28 +39,35 @@ class Story:
         lidar = _lidar(assessment)
         self._heading("safemon demo: does the fleet bear out the safety case?")
         self._say(
-            f"An AGV's safety case assumes a LiDAR failure rate of {figure(lidar.design)} per hour. Its "
-            f"fault tree meets the limit for any rate below {figure(lidar.limit)}: that is the LiDAR "
-            f"contract. {self._scenario.fleet.size} simulated AGVs now report a year of service over MQTT."
+            "The safety case of an automated guided vehicle assumes that a LiDAR fails at a rate of "
+            f"{figure(lidar.design)} per hour. Its fault tree meets the hazard's limit at any rate below "
+            f"{figure(lidar.limit)}: that is the LiDARs' contract."
+        )
+        self._say(
+            f"{self._scenario.fleet.size} simulated vehicles now report a year of service over MQTT. "
+            "Late in that year, their LiDARs begin to wear out."
         )
         self._console.print()
         self._link("Watch it live", f"{self._url}/")
         self._link("MQTT broker", ready.broker.url)
         self._console.print()
 
-    def note_sent(self, _due: float, event: Mapping[str, object]) -> None:
-        elapsed = datetime.fromisoformat(str(event["time"])) - self._scenario.start
-        self._month = max(1, -(-elapsed // _MONTH))
-
     def tell(self, assessment: Assessment) -> None:
         lidar = _lidar(assessment)
-        if lidar.status != "broken" and lidar.exposure_hours and self._month >= self._month_told + 2:
-            self._month_told = self._month
+        self._month = max(1, math.ceil(round(lidar.exposure_hours / self._lidar_hours_a_month, 3)))
+        if lidar.status == "unproven" and self._month >= self._month_told + 2:
             failures = counted(lidar.dangerous_failures, "failure")
-            self._happening(lidar.status, f"{failures} in {amount(lidar.exposure_hours)} LiDAR hours")
+            seen = f"{failures} in {amount(lidar.exposure_hours)} LiDAR hours"
+            needed = (
+                ""
+                if self._month_told
+                else f". To verify the contract would take {amount(lidar.hours_to_verify)} more."
+            )
+            self._happening(lidar.status, seen + needed)
+            self._month_told = self._month
         if lidar.status == "broken" and not self._told_broken:
             self._told_broken = True
-            self._happening("BROKEN", f"{lidar.id}: {lidar.summary}")
+            self._happening("BROKEN", f"{lidar.summary} A review is opened.")
             self._claims(assessment)
             self._where_to_look(assessment, lidar)
         if "confirmed" in lidar.flags and not self._told_confirmed:
@@ -68,9 +76,11 @@ class Story:
 
     def end(self, assessment: Assessment) -> None:
         lidar = _lidar(assessment)
-        self._happening("year's end", f"{lidar.summary} Flags: {', '.join(lidar.flags)}.")
+        rise = [finding.seen for finding in lidar.findings if finding.flag == "rising"]
+        self._happening("year's end", " ".join([lidar.summary, *rise]))
         self._heading("Still serving; Ctrl-C stops it and removes its data.")
-        self._link("The verdict", f"safemon status --url {self._url}")
+        self._link("The page", f"{self._url}/")
+        self._link("In a terminal", f"safemon status --url {self._url}")
         self._link("Your own project", "safemon init my-project")
 
     def _claims(self, assessment: Assessment) -> None:
@@ -85,7 +95,7 @@ class Story:
         links = PageLinks()
         self._heading("Where to look")
         failed = ", ".join(share.asset for share in lidar.worst_assets if share.failures)
-        self._link("Failed so far", failed)
+        self._link("Vehicles so far", failed)
         self._link("The evidence", f"{self._url}/{links.contract(lidar.id)}")
         carrier = next(node.id for node in assessment.verdict.argument if lidar.id in node.contracts)
         self._link("The argument", f"{self._url}/{links.node(carrier)}")
@@ -96,7 +106,7 @@ class Story:
         self._console.print(Text(f"\n{text}", style="bold"))
 
     def _say(self, text: str) -> None:
-        self._console.print(Text(textwrap.fill(text, self._width)))
+        self._console.print(Text(f"\n{textwrap.fill(text, self._width)}"))
 
     def _link(self, label: str, target: str) -> None:
         """Never wrapped, so that it can be clicked or copied."""

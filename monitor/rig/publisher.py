@@ -7,6 +7,7 @@ import re
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import AsyncExitStack
 from itertools import islice, takewhile
 
 import aiomqtt
@@ -39,7 +40,7 @@ async def publish(
     broker: BrokerAccess,
     *,
     topic: str = DEFAULT_TOPIC,
-    on_sent: OnSent,
+    on_sent: OnSent = lambda due, event: None,
 ) -> None:
     """Returns when the broker has confirmed every event. `on_sent` is called once for each."""
     await _Publisher(iter(events), broker, topic, on_sent).run()
@@ -64,8 +65,8 @@ class _Publisher:
     async def run(self) -> None:
         while True:
             try:
-                async with self._client() as client:
-                    await self._send_all(client)
+                async with AsyncExitStack() as stack:
+                    await self._send_while_connected(await self._connect(stack))
                     return
             except aiomqtt.MqttError as error:
                 if self._started is None:
@@ -76,6 +77,14 @@ class _Publisher:
                     raise InputError(cause, place=self._broker.url) from None
                 _log.warning("%s: %s; trying again", self._broker.url, error)
                 await asyncio.sleep(2)
+
+    async def _connect(self, stack: AsyncExitStack) -> aiomqtt.Client:
+        """Finishes even if cancelled: aiomqtt logs a traceback when it is stopped halfway."""
+        connecting = asyncio.create_task(stack.enter_async_context(self._client()))
+        try:
+            return await asyncio.shield(connecting)
+        finally:
+            await asyncio.gather(connecting, return_exceptions=True)
 
     def _client(self) -> aiomqtt.Client:
         broker = self._broker
@@ -99,6 +108,18 @@ class _Publisher:
     def _due_by(self, seconds: float) -> list[Due]:
         """An export need not be in time order; an event that is overdue waits for those before it."""
         return list(takewhile(lambda due: due[0] <= seconds, self._unconfirmed))
+
+    async def _send_while_connected(self, client: aiomqtt.Client) -> None:
+        sending = asyncio.create_task(self._send_all(client))
+        # No message ever comes, but waiting for one is how aiomqtt reports a lost connection at once.
+        watching = asyncio.create_task(anext(client.messages))
+        try:
+            await asyncio.wait([sending, watching], return_when=asyncio.FIRST_COMPLETED)
+            (sending if sending.done() else watching).result()
+        finally:
+            sending.cancel()
+            watching.cancel()
+            await asyncio.gather(sending, watching, return_exceptions=True)
 
     async def _send_all(self, client: aiomqtt.Client) -> None:
         if self._started is None:

@@ -1,7 +1,9 @@
 import os
+import re
 import signal
 import socket
 import subprocess
+from contextlib import contextmanager
 
 from adapters.endpoint import Endpoint
 from adapters.formats.yaml_document import load_yaml
@@ -17,40 +19,44 @@ def test_the_demo_is_the_agv_example_but_for_the_declared_source():
     )
 
 
-def test_the_demo_breaks_the_lidar_contract_tells_why_and_leaves_nothing(tmp_path):
-    work, scratch, output = tmp_path / "work", tmp_path / "scratch", tmp_path / "output"
+@contextmanager
+def demo(folder, *, over, until, stop):
+    """Yields the HTTP port once the demo has said `until`; then checks that `stop` leaves nothing behind."""
+    work, scratch, output = folder / "work", folder / "scratch", folder / "output"
     work.mkdir()
     scratch.mkdir()
     http, mqtt = free_port(), free_port()
-    command = [
-        SAFEMON,
-        "demo",
-        "--listen",
-        f"127.0.0.1:{http}",
-        "--mqtt-listen",
-        f"127.0.0.1:{mqtt}",
-        "--over",
-        "2s",
-    ]
+    ports = ("--listen", f"127.0.0.1:{http}", "--mqtt-listen", f"127.0.0.1:{mqtt}")
     with output.open("w") as log:
-        demo = subprocess.Popen(
-            command, cwd=work, stdout=log, stderr=log, env=os.environ | {"TMPDIR": str(scratch)}
+        process = subprocess.Popen(
+            [SAFEMON, "demo", *ports, "--over", over],
+            cwd=work,
+            stdout=log,
+            stderr=log,
+            env=os.environ | {"TMPDIR": str(scratch)},
+            preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_DFL),  # the tests may run under nohup
         )
     try:
-        wait_until(
-            lambda: "Still serving" in output.read_text() or demo.poll() is not None, "the story's end", 120
-        )
-        status = safemon_json("status", "--url", f"http://127.0.0.1:{http}", expect=1)
+        wait_until(lambda: until in output.read_text() or process.poll() is not None, until, 120)
+        yield http
+        process.send_signal(stop)
+        assert process.wait(60) == 0, output.read_text()
     finally:
-        demo.send_signal(signal.SIGINT)
-        assert demo.wait(60) == 0, output.read_text()
+        process.kill()
+    assert not re.search("WARNING|ERROR|Traceback", output.read_text())
+    assert not [*work.iterdir(), *scratch.iterdir()] and not is_listening(mqtt)
+
+
+def test_the_demo_breaks_the_lidar_contract_tells_why_and_leaves_nothing(tmp_path):
+    with demo(tmp_path, over="2s", until="Still serving", stop=signal.SIGINT) as http:
+        status = safemon_json("status", "--url", f"http://127.0.0.1:{http}", expect=1)
 
     contracts = {contract["component"]: contract for contract in status["contracts"]}
     assert (contracts["lidar"]["status"], contracts["control-system"]["status"]) == ("broken", "unproven")
     assert set(contracts["lidar"]["flags"]) == {"confirmed", "review_open", "rising", "diverged"}
     assert round(contracts["lidar"]["exposure_hours"]) == 80 * 2 * 8760 * 0.8
     assert status["events"]["unmatched"] == status["events"]["rejected"] == 0
-    story = output.read_text()
+    story = (tmp_path / "output").read_text()
     for words in (
         "BROKEN",
         "CONFIRMED",
@@ -59,8 +65,12 @@ def test_the_demo_breaks_the_lidar_contract_tells_why_and_leaves_nothing(tmp_pat
         f":{http}/contract?id=",
     ):
         assert words in story
-    assert "WARNING" not in story and "Traceback" not in story
-    assert not [*work.iterdir(), *scratch.iterdir()] and not is_listening(mqtt)
+
+
+def test_closing_the_terminal_in_mid_year_stops_the_demo(tmp_path):
+    with demo(tmp_path, over="1h", until="Watch it live", stop=signal.SIGHUP) as http:
+        assert is_listening(http)
+    assert not is_listening(http)
 
 
 def test_a_port_in_use_is_refused_unless_it_is_the_brokers_default():

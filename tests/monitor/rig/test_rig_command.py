@@ -27,10 +27,15 @@ def verdict_of(scenario, project, folder):
 def test_a_bad_network_costs_neither_hours_nor_failures(tmp_path):
     with Daemon(tmp_path, PROJECT) as daemon:
         sent = rig(SCENARIOS / "bad-network.yaml", daemon)
-        distinct = 20 * 91 - 10 * 5 + 1
+        readings, lost, failures = (
+            20 * 91,
+            10 * 5,
+            2,
+        )  # one scripted, one by the seed; both in the first outage
+        distinct = readings - lost + failures
         daemon.wait_for_stored(distinct)
         lidar = daemon.contract(LIDAR)
-        assert (lidar["exposure_hours"], lidar["failures"]["DD"]) == (2 * 20 * 90 * 24, 1)
+        assert (lidar["exposure_hours"], lidar["failures"]["DD"]) == (2 * 20 * 90 * 24, failures)
         assert sent["published"] > distinct and sent["sources"] == ["simulated"]
         daemon.wait(lambda: daemon.metric("safemon_sequence_gaps_total"), "the gap to be reported")
 
@@ -68,7 +73,7 @@ def test_an_export_is_replayed_as_simulated_and_without_what_was_retracted(tmp_p
     assert [json.loads(line)["source"] for line in kept] == ["field", "field"]
 
 
-async def test_the_rig_outlasts_a_restart_of_the_broker(mosquitto):
+async def test_the_rig_outlasts_a_restart_of_the_broker(mosquitto, caplog):
     confirmed = []
 
     def restart_once(_, event):
@@ -80,12 +85,13 @@ async def test_the_rig_outlasts_a_restart_of_the_broker(mosquitto):
     events = [(0.5 * seq, {"asset": "a", "seq": seq}) for seq in range(3)]
     await asyncio.wait_for(publish(events, broker_access(mosquitto.url), on_sent=restart_once), 60)
     assert confirmed == [0, 1, 2]
+    assert "trying again" in caplog.text
 
 
 async def test_events_out_of_time_order_are_each_sent_once_and_in_the_order_given(mosquitto):
     events = [(due, {"asset": "a", "seq": seq}) for seq, due in enumerate([0, 0.4, 0, 0.2, 0.5])]
     with listening(mosquitto.port, "safemon/+/events") as received:
-        await publish(events, broker_access(mosquitto.url), on_sent=lambda *_: None)
+        await publish(events, broker_access(mosquitto.url))
         wait_until(lambda: len(received) >= 5)
     assert [json.loads(message.payload)["seq"] for message in received] == [0, 1, 2, 3, 4]
 
