@@ -43,7 +43,7 @@ class Reader:
 
     def missing(self, script, expected):
         """Runs the script, and returns the expected lines that it did not print."""
-        shell = ["bash", "-ec", f"trap 'pwd' EXIT\n{script}"]
+        shell = ["bash", "-ec", f"trap 'echo; pwd' EXIT\n{script}"]
         done = subprocess.run(
             shell, cwd=self.folder, env=self.env, capture_output=True, text=True, check=False
         )
