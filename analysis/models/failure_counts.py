@@ -4,10 +4,11 @@ import math
 from typing import Protocol
 
 import numpy as np
-from scipy import stats
+from scipy import special, stats
 
 from analysis.errors import InputError
-from analysis.models.life import Floats, Law, Normal, failed_by, is_exponential
+from analysis.models.arrays import Floats
+from analysis.models.life import Law, Normal, failed_by, is_exponential
 
 MAX_SWAPS_PER_UNIT = 300
 MAX_WORN_FAILURES = 20_000
@@ -57,7 +58,7 @@ def _lives_ended(law: Law, time: float) -> list[float]:
     """The probabilities that 1, 2, ... lives, one after another, are over by `time`."""
     if isinstance(law, Normal):
         lives = np.arange(1, 3 * MAX_SWAPS_PER_UNIT)
-        ended = stats.norm.cdf(time, lives * law.mean, law.deviation * np.sqrt(lives))
+        ended = special.ndtr((time - lives * law.mean) / (law.deviation * np.sqrt(lives)))
         if ended[-1] > _NEGLIGIBLE:
             raise _too_many()
         return list(ended[ended > _NEGLIGIBLE])
@@ -68,7 +69,8 @@ def _lives_ended(law: Law, time: float) -> list[float]:
         )
     # The convolution is direct, since a Fourier transform would drown the tail in rounding errors.
     curve = failed_by(law, np.linspace(0, time, _GRID + 1))
-    steps, probabilities = np.diff(curve), []
+    steps = np.diff(curve)
+    probabilities: list[float] = []
     while curve[-1] > _NEGLIGIBLE:
         if len(probabilities) > 3 * MAX_SWAPS_PER_UNIT:
             raise _too_many()

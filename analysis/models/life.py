@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from pydantic import model_validator
 from scipy import special
 
 from analysis.errors import InputError
 from analysis.figures import figure
+from analysis.models.arrays import Floats
 from analysis.models.inputs import (
     Inputs,
     Keyword,
@@ -20,8 +21,6 @@ from analysis.models.inputs import (
     PositiveRate,
     also_spelled,
 )
-
-Floats = NDArray[np.float64]
 
 _FORMS = {
     ("rate",): "exponential",

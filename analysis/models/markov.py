@@ -13,9 +13,8 @@ from scipy.sparse.csgraph import breadth_first_order, connected_components, reve
 from scipy.sparse.linalg import LinearOperator, expm_multiply, gmres, splu
 
 from analysis.errors import InputError
+from analysis.models.arrays import Flags, Floats
 
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
 State = TypeVar("State", bound=Hashable)
 Edge = TypeVar("Edge")
 
@@ -101,7 +100,9 @@ class Chain:
         """The distribution at `time`, and the mean of `reward` up to then."""
         # One more state gathers the reward as time passes.
         gather = sparse.csr_array(reward[:, np.newaxis])
-        extended = sparse.block_array([[self._generator() * time, gather], [None, sparse.csr_array((1, 1))]])
+        extended = sparse.vstack(
+            [sparse.hstack([self._generator() * time, gather]), sparse.csr_array((1, len(reward) + 1))]
+        )
         end = next(_propagate(sparse.csr_array(extended), np.append(self.start, 0), 1))
         return np.clip(end[:-1], 0, 1), float(end[-1])
 

@@ -35,6 +35,8 @@ class Kind:
     no_event: str = "it gives neither a rate nor a probability"
     # Whether `compute` may take long, and so takes a `Progress` as its second argument.
     reports_progress: bool = False
+    # Whether its solver is native code that writes to standard output.
+    prints: bool = False
 
     def input_type(self) -> "type[Inputs]":
         input_type: type[Inputs] = self._load().Model
@@ -122,7 +124,7 @@ KINDS = {
         no_event="say when it is `down`, or name a measure in `event`",
     ),
     "task-recomputation": Kind(
-        "task_recomputation.plan", "which tasks to run twice within a deadline", _PROBABILITY
+        "task_recomputation.plan", "which tasks to run twice within a deadline", _PROBABILITY, prints=True
     ),
     "factor-hierarchy": Kind("factor_hierarchy", "which hazard factors are drivers and which are symptoms"),
     "decision-utility": Kind("decision_utility", "the best design option, and how firm that choice is"),

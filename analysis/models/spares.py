@@ -87,7 +87,7 @@ def _life_of_stock(model: Model, law: Law, failures: int) -> list[Figure]:
         Figure("deviation_hours", "its deviation, h", deviation),
     ]
     if isinstance(law, Normal):
-        lasts = Normal(mean, deviation).quantile(1 - model.confidence)
+        lasts = float(Normal(mean, deviation).quantile(1 - model.confidence))
     elif is_exponential(law):
         lasts = stats.gamma.isf(model.confidence, failures, scale=law.mean / model.units)
     else:

@@ -13,8 +13,8 @@ from functools import reduce
 import numpy as np
 
 from analysis.errors import InputError
+from analysis.models.arrays import Floats
 from analysis.models.bayesian_network.inputs import Node
-from analysis.models.life import Floats
 
 MAX_LINKED_NODES = 22
 MAX_CELLS = 20_000_000

@@ -11,6 +11,7 @@ from analysis.models.inputs import (
     Keyword,
     ModelInputs,
     SpacedNumbers,
+    also_spelled,
     require_distinct,
     require_known,
 )
@@ -22,6 +23,8 @@ _GATES = ("and", "or")
 
 class Node(Inputs):
     """`table` runs from all parents true to all false, the last parent changing fastest."""
+
+    model_config = also_spelled(parents="and or")
 
     label: str = ""
     probability: Probability | None = None
@@ -35,12 +38,13 @@ class Node(Inputs):
         """A bare probability, `table: OR`, and `or: [...]` as in a fault tree."""
         if not isinstance(data, dict):
             return {"probability": data}
+        for gate in _GATES:
+            if gate in data:
+                if data.keys() & {"parents", "gate", "table", *_GATES} != {gate}:
+                    raise InputError("already names the gate and its parents", at=(gate,))
+                return data | {"gate": gate}
         if str(data.get("table")).strip().lower() in _GATES and "gate" not in data:
             return data | {"gate": data["table"], "table": None}
-        for gate in _GATES:
-            if gate in data and not data.keys() & {"parents", "gate"}:
-                rest = {key: value for key, value in data.items() if key != gate}
-                return rest | {"gate": gate, "parents": data[gate]}
         return data
 
     @model_validator(mode="after")

@@ -1,9 +1,9 @@
 """The parts, and the nested structure that holds each of them once."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
 from analysis.errors import InputError, KeyPath
 from analysis.models.inputs import (
@@ -53,13 +53,13 @@ class Block(Inputs):
 
     @model_validator(mode="before")
     @classmethod
-    def _from_names(cls, data: Any) -> Any:
+    def _with_members_listed(cls, data: Any) -> Any:
         if isinstance(data, list):
             raise InputError("say how these are joined: {series: [...]} or {parallel: [...]}")
-        if not isinstance(data, dict):
-            return {"part": data if data is None else str(data)}
         groups = ("series", "parallel", "of")
-        return data | {key: [data[key]] for key in groups if isinstance(data.get(key), str | dict)}
+        return data | {
+            key: [data[key]] for key in groups if isinstance(data.get(key), str | float | int | dict)
+        }
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -87,14 +87,23 @@ class Block(Inputs):
                 yield from member.parts((*at, key, index))
 
 
-Blocks = Annotated[list[Block], Field(min_length=1)]
+# A name is validated as text, so that the reader gives one such as 1.10 as it was typed.
+if TYPE_CHECKING:
+    Member = Block
+else:
+    Member = Annotated[
+        Annotated[str, AfterValidator(lambda name: Block(part=name)), Tag("a name")]
+        | Annotated[Block, Tag("a group")],
+        Discriminator(lambda value: "a group" if isinstance(value, dict | list) else "a name"),
+    ]
+Blocks = Annotated[list[Member], Field(min_length=1)]
 
 
 class Model(ModelInputs):
     model_config = also_spelled(parts="components")
 
     parts: Annotated[dict[str, Part], Field(min_length=1, max_length=MAX_PARTS)]
-    structure: Block
+    structure: Member
     period: PositiveDuration | None = None
     mission: PositiveDuration | None = None
     renewed: bool = False

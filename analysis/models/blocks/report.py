@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.errors import InputError
+from analysis.models.arrays import Floats
 from analysis.models.blocks.inputs import Model
 from analysis.models.blocks.structure import combine, state_at, time_working
-from analysis.models.life import Floats, Law, cautions
+from analysis.models.life import Law, cautions
 from analysis.models.result import Figure, Plot, Result, Series
 
 __all__ = ["Model", "compute"]

@@ -7,8 +7,9 @@ from numpy.typing import ArrayLike
 from scipy import stats
 
 from analysis.errors import InputError
+from analysis.models.arrays import Floats
 from analysis.models.blocks.inputs import Block
-from analysis.models.life import Floats, Law
+from analysis.models.life import Law
 
 MAX_UNLIKE_VOTERS = 200
 _QUANTILES = (1e-9, 1e-6, 1e-3, 0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98, 0.999, 1 - 1e-6, 1 - 1e-9, 1 - 1e-15)
@@ -67,7 +68,8 @@ def _vote(members: list[FailedAndWorking], copies: int, needed: int) -> FailedAn
     size = len(members) * copies
     if len(members) == 1:
         failed, working = members[0]
-        return stats.binom.sf(size - needed, size, failed), stats.binom.sf(needed - 1, size, working)
+        too_many_failed = stats.binom.sf(size - needed, size, failed)
+        return np.asarray(too_many_failed), np.asarray(stats.binom.sf(needed - 1, size, working))
     if size > MAX_UNLIKE_VOTERS:
         raise InputError(f"a vote among unlike members may have at most {MAX_UNLIKE_VOTERS} of them")
     by_working = np.zeros((size + 1, *np.shape(members[0][0])))

@@ -26,7 +26,9 @@ def demonstrated(model: Model, results: list[Outcome]) -> Result:
     hazard = hazard_between(cautious, model.age.amount, mission)
     figures = [
         Figure("failures_seen", "failures seen", failures),
-        Figure("scale", f"Weibull scale, best estimate, {model.unit}", likeliest and likeliest.scale),
+        Figure(
+            "scale", f"Weibull scale, best estimate, {model.unit}", likeliest.scale if likeliest else None
+        ),
         Figure("scale_low", f"Weibull scale, lower bound, {model.unit}", cautious.scale),
         Figure("life_low", f"B{100 * model.fraction:g} life, lower bound, {model.unit}", life),
         Figure("target_met", "target met", life >= model.life.amount * (1 - 1e-9)),

@@ -41,6 +41,8 @@ def _plan(model: Model) -> Result:
     units, duration = _size(model)
     if units > MAX_UNITS:
         raise InputError(f"so short a test would need more than {MAX_UNITS:,} units", at=("duration",))
+    if not 0 < duration < math.inf:
+        raise OverflowError
     achieved = _confidence(model, units, duration)
     figures = [
         Figure("units", "units to test", units),

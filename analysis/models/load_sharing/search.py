@@ -49,7 +49,7 @@ def compute(model: Model, progress: Progress) -> Result:
         figures=[*result.figures, *figures],
         tables=[*result.tables, Table("pareto", title, [asdict(design) for design in best])],
         warnings=[*result.warnings, *unmet],
-        plot=lambda: _search_plot(designs, best),
+        plot=lambda: _search_plot(designs, adequate, best),
     )
 
 
@@ -154,10 +154,15 @@ def _life_plot(system: System, horizon: float) -> Plot:
     return Plot("Probability that the system has failed", "time (h)", "probability", [series])
 
 
-def _search_plot(designs: list[_Design], best: list[_Design]) -> Plot:
-    groups = {"other designs": [design for design in designs if design not in best], "Pareto set": best}
+def _search_plot(designs: list[_Design], adequate: list[_Design], best: list[_Design]) -> Plot:
+    groups = {
+        "adequate": [design for design in adequate if design not in best],
+        "Pareto set": best,
+        "life too short": [design for design in designs if design not in adequate],
+    }
     series = [
         Series(name, [each.cost for each in group], [each.mttf_hours for each in group], joined=False)
         for name, group in groups.items()
+        if group
     ]
     return Plot("Life against cost", "cost", "MTTF (h)", series, log_y=True)

@@ -9,8 +9,9 @@ import numpy as np
 from scipy import sparse
 
 from analysis.errors import InputError
+from analysis.models.arrays import Flags, Floats
 from analysis.models.load_sharing.inputs import Model, Module, Replacement
-from analysis.models.markov import Chain, Flags, Floats, explore, solve, square_matrix
+from analysis.models.markov import Chain, explore, solve, square_matrix
 
 MAX_STATES = 20_000
 _MAX_PHASES = 50

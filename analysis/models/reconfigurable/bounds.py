@@ -9,7 +9,7 @@ import numpy as np
 
 from analysis.fault_tree.compiled import compile_tree
 from analysis.fault_tree.structure import FaultTree, Gate, Kind
-from analysis.models.markov import Floats
+from analysis.models.arrays import Floats
 from analysis.models.reconfigurable.architecture import Architecture, Built, Group
 
 

@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.models.markov import Chain, Flags, Floats, TooLargeError, square_matrix
+from analysis.models.arrays import Flags, Floats
+from analysis.models.markov import Chain, TooLargeError, square_matrix
 from analysis.models.reconfigurable.architecture import Architecture
 from analysis.models.reconfigurable.logic import Logic
 from analysis.models.reconfigurable.outcome import CURVE_STEPS, Estimate, Outcome

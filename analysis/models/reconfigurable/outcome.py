@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from analysis.models.markov import Floats
+from analysis.models.arrays import Floats
 
 CURVE_STEPS = 40
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from analysis.errors import InputError
 from analysis.figures import figure
-from analysis.models.markov import Flags, Floats
+from analysis.models.arrays import Flags, Floats
 from analysis.models.reconfigurable.architecture import Architecture
 from analysis.models.reconfigurable.bounds import Bound
 from analysis.models.reconfigurable.logic import Logic

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.models.life import Floats, Weibull, failed_by
+from analysis.models.arrays import Floats
+from analysis.models.life import Weibull, failed_by
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from scipy.special import gammaln
 
 from analysis.errors import InputError
 from analysis.figures import figure
-from analysis.models.life import Floats
+from analysis.models.arrays import Floats
 from analysis.models.reliability_growth.curve import Curve
 from analysis.models.result import Figure
 
@@ -42,7 +42,7 @@ class History:
         return float(self.counts[seen] @ logs - curve.found(self.ends[-1]) - gammaln(self.counts + 1).sum())
 
     def errors(self, curve: Curve) -> Floats:
-        return curve.found(self.ends) - self.counts.cumsum()
+        return np.asarray(curve.found(self.ends) - self.counts.cumsum())
 
 
 def require_growth(history: History) -> None:

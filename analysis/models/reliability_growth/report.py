@@ -54,9 +54,8 @@ def compute(model: Model) -> Result:
 
 def _history(model: Model) -> History:
     counts = np.array(model.counts, dtype=float)
-    return History(
-        counts, np.array(model.ends) / model.period if model.ends else np.arange(counts.size) + 1.0
-    )
+    ends = [end / model.period for end in model.ends] if model.ends else range(1, counts.size + 1)
+    return History(counts, np.array(ends, dtype=float))
 
 
 def _cautions(curve: Curve, tested: float) -> list[str]:

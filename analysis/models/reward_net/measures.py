@@ -6,7 +6,8 @@ import numpy as np
 
 from analysis.errors import InputError, KeyPath
 from analysis.figures import figure
-from analysis.models.markov import Chain, Flags, Floats
+from analysis.models.arrays import Flags, Floats
+from analysis.models.markov import Chain
 from analysis.models.result import Figure, Plot, Result, Row, Series, Table
 from analysis.models.reward_net.expression import Scope
 from analysis.models.reward_net.inputs import Event, Model

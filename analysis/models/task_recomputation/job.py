@@ -26,7 +26,8 @@ def copies_in(schedule: Schedule) -> dict[str, int]:
 
 class Job:
     def __init__(self, model: Model) -> None:
-        self.deadline = model.deadline
+        # No schedule needs longer than every task twice, one after another.
+        self.deadline = min(model.deadline, 2 * sum(task.duration for task in model.tasks.values()))
         self.processors = range(len(model.processors))
         self.duration = {name: task.duration for name, task in model.tasks.items()}
         self.success = {

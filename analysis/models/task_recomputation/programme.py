@@ -19,6 +19,8 @@ MAX_PAIRS = 5000
 _GAIN_SCALE = 1e4
 _OPTIMAL, _INFEASIBLE = 0, 2
 
+_Variable = tuple[str, Hashable]
+
 
 class Answer(NamedTuple):
     """Proven without a schedule means that there is none."""
@@ -53,7 +55,7 @@ class _Programme:
 
     def __init__(self, job: Job, runs: list[Run], *, optional: bool) -> None:
         self._job, self._runs = job, runs
-        self._columns: defaultdict[tuple[str, Hashable], int] = defaultdict(lambda: len(self._columns))
+        self._columns: defaultdict[_Variable, int] = defaultdict(lambda: len(self._columns))
         self._entries: list[tuple[float, int, int]] = []
         self._limits: list[float] = []
         for run in runs:
@@ -71,7 +73,8 @@ class _Programme:
 
     def keep_apart(self, one: Run, other: Run) -> None:
         """If both are used, one ends before the other starts."""
-        both, order = {("used", one): 1.0, ("used", other): 1.0}, ("order", (one, other))
+        both: dict[_Variable, float] = {("used", one): 1, ("used", other): 1}
+        order = ("order", (one, other))
         self._at_most({("start", one): 1, ("start", other): -1, order: 1, **both}, 3 - self._length(one))
         self._at_most({("start", other): 1, ("start", one): -1, order: -1, **both}, 2 - self._length(other))
 
@@ -88,7 +91,7 @@ class _Programme:
         matrix = sparse.csr_array((values, (rows, columns)), shape=(len(self._limits), len(self._columns)))
         found = milp(
             [-scale * gains.get(key, 0) for key in self._columns],  # type: ignore[arg-type]
-            integrality=[kind in ("used", "order") for kind, _ in self._columns],
+            integrality=[1 if kind in ("used", "order") else 0 for kind, _ in self._columns],
             bounds=Bounds(0, 1),
             constraints=LinearConstraint(matrix, ub=self._limits),
             options={"mip_rel_gap": 0, "time_limit": seconds},
@@ -104,6 +107,6 @@ class _Programme:
     def _length(self, run: Run) -> float:
         return self._job.duration[run.task] / self._job.deadline
 
-    def _at_most(self, terms: Mapping[tuple[str, Hashable], float], limit: float) -> None:
+    def _at_most(self, terms: Mapping[_Variable, float], limit: float) -> None:
         self._entries += [(factor, len(self._limits), self._columns[key]) for key, factor in terms.items()]
         self._limits.append(limit)

@@ -102,6 +102,13 @@ def test_two_out_of_three_by_hand(unit, mttf):
     assert by(result["time_left"], "survivors")[2]["least_hours"] == close(mttf - 1 / 0.3)
 
 
+@pytest.mark.parametrize("design", ["3A 2B", "3 A + 2 B", ["3A", {"type": "B", "size": 2}]])
+def test_a_design_may_be_written_in_the_symbols_of_the_paper(design):
+    types = {name: {"c0": 0, "c1": rate, "N_ref": 5, "gamma": 2} for name, rate in (("A", 0.1), ("B", 0.2))}
+    inputs = {"model": "load-sharing", "k": 2, "types": types, "replacement": {"r": 0.5, "s": 0.25}}
+    assert compute(inputs, modules=design)["mttf_hours"] == close(6.949398)
+
+
 def test_the_search_finds_the_pareto_set_that_brute_force_finds():
     kinds = ["1A", "2A", "3A", "1B", "2B", "3B"]
     names = [kind for kind in kinds if kind[0] != "1"]

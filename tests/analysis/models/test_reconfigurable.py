@@ -63,8 +63,8 @@ def test_one_priority_and_gate(repair_rate, mission, expected):
 @pytest.mark.parametrize(
     ("mission", "gate", "expected"),
     [
-        (2, "inclusive", [0.077856, 0.124500, 0.029913, 0.048244, 0.016014, 0.106600, 0.774553]),
-        (10, "inclusive", [0.135811, 0.577694, 0.058087, 0.064778, 0.049597, 0.157601, 0.561422]),
+        (2, "default", [0.077856, 0.124500, 0.029913, 0.048244, 0.016014, 0.106600, 0.774553]),
+        (10, "default", [0.135811, 0.577694, 0.058087, 0.064778, 0.049597, 0.157601, 0.561422]),
         (10, "strict", [0.091385, 0.478561, 0.058087, 0.031185, 0.025088, 0.157601, 0.561422]),
     ],
 )
@@ -76,7 +76,7 @@ def test_three_implementations_are_solved_exactly(mission, gate, expected):
 @pytest.mark.parametrize(
     ("gate", "expected"),
     [
-        ("inclusive", [0.088891, 0.413151, 0.043172, 0.063547, 0.009154, 0.024035, 0.751775]),
+        ("default", [0.088891, 0.413151, 0.043172, 0.063547, 0.009154, 0.024035, 0.751775]),
         ("strict", [0.045259, 0.251982, 0.043172, 0.011019, 0.001308, 0.024035, 0.751775]),
     ],
 )
@@ -86,7 +86,7 @@ def test_one_door_sensor_is_solved_exactly(gate, expected):
     assert result["designs"][0]["upper_bound"] == close(0.113260)
 
 
-@pytest.mark.parametrize("gate", ["inclusive", "strict"])
+@pytest.mark.parametrize("gate", ["default", "strict"])
 def test_simulation_agrees_with_the_exact_solution(gate):
     inputs = three_implementations(priority_and=gate, standard_error=0.002)
     exact, simulated = (result_of(inputs, method=method) for method in ("exact", "simulation"))
@@ -118,6 +118,55 @@ def test_downtime_is_costed_from_the_end_of_the_mission_on_request():
     base = 10_512_000 * 0.358766
     costs = column(compute(inputs)["costs"], "downtime_cost")
     assert [cost / base for cost in costs] == pytest.approx([0.971, 0.918], abs=0.004)
+
+
+@pytest.mark.parametrize(
+    ("ideal", "expected"),
+    [(None, 0.348), ("Comm", 0.341), ("switch-over", 0.347), ("detection", 0.346), ("alarms", 0.292)],
+)
+def test_the_door_with_one_part_ideal(ideal, expected):
+    inputs = example("reconfigurable", mission="15 yr", event=None)
+    inputs["designs"] = {"camera-for-4": inputs["designs"]["camera-for-4"]}
+    if ideal == "Comm":
+        inputs["resources"]["Comm"] = {"rate": 0}
+    for each in (each for each in inputs["subfunctions"].values() if "detector" in each):
+        each |= {
+            "switch-over": {"reconfigurers": [], "watchers": []},
+            "detection": {"detector": {"false_alarm": each["detector"]["false_alarm"]}},
+            "alarms": {"detector": {}},
+        }.get(ideal, {})
+    assert compute(inputs)["probability"] == pytest.approx(expected, abs=0.0015)
+
+
+@pytest.mark.parametrize(
+    ("copies", "common_alarm", "down", "not_switched"),
+    [
+        (1, False, [0.254, 0.466, 0.599], [0.029, 0.054, 0.070]),
+        (2, False, [0.057, 0.164, 0.275], [0.004, 0.012, 0.021]),
+        (3, False, [0.018, 0.058, 0.119], [0.001, 0.003, 0.007]),
+        (1, True, [0.308, 0.581, 0.727], [0.035, 0.068, 0.089]),
+        (2, True, [0.137, 0.351, 0.511], [0.011, 0.030, 0.048]),
+        (3, True, [0.106, 0.272, 0.409], [0.008, 0.021, 0.033]),
+    ],
+)
+def test_more_reconfiguration_logic_fails_less(copies, common_alarm, down, not_switched):
+    hosts = [["PU_Door"], ["PU_Cam", "Comm"], ["PU_3", "Comm"]][:copies]
+    inputs = example(
+        "reconfigurable-one-sensor", method="simulation", priority_and="strict", standard_error=1
+    )
+    inputs["subfunctions"]["door-closed"] |= {
+        "reconfigurers": [
+            [*host, f"R{j}", "common" if common_alarm else f"FP{j}"] for j, host in enumerate(hosts)
+        ],
+        "watchers": [[*host, f"W{j}", "Comm"] for j, host in enumerate(hosts)],
+    }
+    for software, *expected in zip((0.05, 0.15, 0.25), down, not_switched, strict=True):
+        rates = dict.fromkeys(("detect", "common", "R0", "R1", "R2", "W0", "W1", "W2"), software)
+        rates |= {"PU_3": 0.0387, "FP0": 0.01, "FP1": 0.01, "FP2": 0.01}
+        inputs["resources"] |= {name: {"rate": rate / 8760} for name, rate in rates.items()}
+        causes = compute(inputs)["causes"][0]
+        for signal, value in zip(("reconfiguration_down", "not_switched"), expected, strict=True):
+            assert causes[signal] == pytest.approx(value, abs=0.0005 + 3.5 * math.sqrt(value / 20_000))
 
 
 def test_the_redundancy_of_the_door_is_found(door):

@@ -24,6 +24,12 @@ def test_two_designs_are_compared_over_the_sweep():
     assert column(rows, "ratio") == close([1.65257, 1.57368, 1.53508, 1.51829])
 
 
+@pytest.mark.parametrize(("kelvin_per_watt", "gap"), [(20, 0.48), (40, 0.52), (60, 0.55)])
+def test_the_smallest_gap_between_the_designs_is_near_the_papers(kelvin_per_watt, gap):
+    rows = compute(example("thermal-derating", kelvin_per_watt=None, theta_ja=kelvin_per_watt))["comparison"]
+    assert min(column(rows, "ratio")) - 1 == pytest.approx(gap, abs=0.005)
+
+
 def test_a_profile_averages_the_rates_of_a_life_test():
     result = compute(example("thermal-profile"))
     assert (result["reference_fit"], result["acceleration"]) == close((51.0864, 3.12046))
