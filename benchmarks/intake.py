@@ -107,6 +107,21 @@ def speed(events: int, rounds: int) -> tuple[float, list[bool]]:
     return single, met
 
 
+def through_embedded_broker(events: int) -> None:
+    """Live, since the embedded broker runs only with the daemon. The publisher shares the machine."""
+    load, port = list(single_events(events)), parts.free_port()
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        parts.daemon(Path(folder, "safemon.db"), "--mqtt-listen", f"127.0.0.1:{port}") as daemon,
+        closing(Publisher(port)) as publisher,
+    ):
+        start = time.monotonic()
+        publisher.send(load)
+        parts.wait_until(lambda: daemon.metrics(STORED)[0] >= events)
+        rate = events / (time.monotonic() - start)
+    print_figure("safemon, one event a message, live through the embedded broker", rate, "events/s")
+
+
 def latency(rate: float, seconds: float) -> list[bool]:
     """From just before a failure is published until a scrape, made every 50 ms, has shown it."""
     per_tick, ticks = max(round(rate * _TICK_SECONDS), 1), round(seconds / _TICK_SECONDS)
@@ -168,6 +183,7 @@ def main() -> None:
     parser.add_argument("--queued", type=int, default=1_000_000, help="for the memory run; 0 leaves it out")
     options = parser.parse_args()
     single, met = speed(options.events, options.rounds)
+    through_embedded_broker(options.events // 2)
     met += latency(single / 2, options.seconds) if options.seconds else []
     met += memory(options.queued) if options.queued else []
     sys.exit(0 if all(met) else 1)

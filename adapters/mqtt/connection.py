@@ -16,6 +16,7 @@ from paho.mqtt.reasoncodes import ReasonCode
 from adapters.mqtt.access import BrokerAccess
 from adapters.mqtt.bulk_client import BulkClient
 from adapters.mqtt.inbox import WINDOW, Inbox, Message
+from adapters.mqtt.resends import Resends
 
 _KEEPALIVE_SECONDS = 30
 _CONNECT_SECONDS = 10
@@ -57,7 +58,7 @@ class Connection:
         self._socket: int | None = None
         self._accepted: asyncio.Future[bool] = self._loop.create_future()
         self._replies: dict[int | None, asyncio.Future[Any]] = {}
-        self._digests: dict[int, int] = {}
+        self._resends = Resends()
         self._taking = True
         self._paused: asyncio.Task[None] | None = None
         self.lost: asyncio.Future[ConnectionLostError] = self._loop.create_future()
@@ -100,6 +101,7 @@ class Connection:
 
     def acknowledge(self, packet_ids: Sequence[int]) -> None:
         if self._socket is not None:
+            self._resends.note_acknowledged(packet_ids)
             self._client.acknowledge(packet_ids)
             self._write()
 
@@ -202,6 +204,8 @@ class Connection:
 
     def _tick(self) -> None:
         if self._socket is not None:
+            if self._taking and not self._paused and not self._inbox.unacknowledged:
+                self._client.acknowledge(self._resends.take_unanswered())
             self._client.loop_misc()
             self._write()
             self._loop.call_later(1, self._tick)
@@ -215,11 +219,8 @@ class Connection:
         if not self._taking:
             self._inbox.declined += 1
             return
-        # NATS resends what is slow to be acknowledged. Storing each copy would slow us further, without end.
-        digest = hash((topic, payload))
-        is_copy = sent_before and self._digests.get(packet_id) == digest
-        self._digests[packet_id] = digest
-        self._inbox.put(Message(topic, None if is_copy else payload, packet_id, self))
+        if not self._resends.is_copy(packet_id, hash((topic, payload)), sent_before):
+            self._inbox.put(Message(topic, payload, packet_id, self))
 
     def _on_connect(
         self, _: object, __: object, flags: paho.ConnectFlags, reason: ReasonCode, *___: object

@@ -20,8 +20,7 @@ class Sender(Protocol):
 
 class Message(NamedTuple):
     topic: str
-    payload: bytes | None
-    """None for a copy of a message that came earlier on the same connection."""
+    payload: bytes
     packet_id: int
     """Zero at QoS 0."""
     sender: Sender
@@ -61,7 +60,7 @@ class Inbox:
         if not self._waiting:
             self._filled.set()
         self._waiting.append(message)
-        self._bytes += len(message.topic) + len(message.payload or b"")
+        self._bytes += len(message.topic) + len(message.payload)
         self.unacknowledged += 1
 
     async def wait_for_room(self) -> None:

@@ -99,8 +99,7 @@ class Intake:
             for topic, payload, _, _ in messages:
                 if len(reading.items) >= _ITEMS_PER_COMMIT:
                     break
-                if payload is not None:
-                    routes.read(topic, payload, reading)
+                routes.read(topic, payload, reading)
                 taken += 1
             outcome = Outcome()
             if reading.items or reading.state:

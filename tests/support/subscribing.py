@@ -57,7 +57,7 @@ async def receive(subscriber, count):
     payloads = []
     while len(payloads) < count:
         subscriber.inbox.acknowledge(batch := await take(subscriber, 1))
-        payloads += [message.payload for message in batch if message.payload is not None]
+        payloads += [message.payload for message in batch]
     return payloads
 
 

@@ -18,6 +18,7 @@ from adapters.broker.folder import claim_folder
 from adapters.broker.settings import EmbeddedSettings
 from adapters.endpoint import Endpoint
 from adapters.mqtt.access import broker_access
+from adapters.mqtt.resends import Resends
 from adapters.mqtt.topics import StatusTopics
 from analysis.errors import InputError
 from tests.support.certificates import Authority
@@ -95,7 +96,7 @@ async def test_the_very_first_message_is_kept_for_a_session_prepared_in_private(
 
 async def test_a_killed_broker_is_restarted_and_delivers_in_order_what_it_had_accepted(tmp_path):
     old, new = [f"old {number}".encode() for number in range(50)], [b"new"]
-    async with running(tmp_path) as broker, as_daemon(broker) as client:
+    async with running(tmp_path, sync=True) as broker, as_daemon(broker) as client:
         await send(broker.access.port, *old)
         await take(client, len(old))
         os.kill(broker._server.pid, signal.SIGKILL)
@@ -105,11 +106,14 @@ async def test_a_killed_broker_is_restarted_and_delivers_in_order_what_it_had_ac
         assert client.sessions_lost == 0
 
 
-async def test_a_message_that_is_sent_again_while_we_are_slow_is_not_stored_again(tmp_path):
+async def test_a_message_that_is_sent_again_while_we_are_slow_is_taken_once(tmp_path, monkeypatch):
+    is_copy, copies = Resends.is_copy, []
+    monkeypatch.setattr(Resends, "is_copy", lambda *seen: copies.append(is_copy(*seen)) or copies[-1])
     async with running(tmp_path) as broker, as_daemon(broker) as client:
         await send(broker.access.port, b"slow")
-        first, copy = (await take(client, 2))[:2]
-    assert (first.payload, copy.payload, copy.packet_id) == (b"slow", None, first.packet_id)
+        await eventually(lambda: any(copies))
+        await send(broker.access.port, b"new")
+        assert await receive(client, 2) == [b"slow", b"new"]
 
 
 async def test_a_second_user_of_the_folder_is_refused(tmp_path, monkeypatch):

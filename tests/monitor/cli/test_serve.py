@@ -1,5 +1,6 @@
 """What `safemon serve` refuses, and how its options are given."""
 
+import signal
 import socket
 
 import pytest
@@ -27,11 +28,13 @@ def refusal(project, monkeypatch):
     monkeypatch.setenv("SAFEMON_MQTT_LISTEN", "127.0.0.1:0")
 
     def serve(*options):
-        with pytest.raises(InputError) as refused:
+        with pytest.raises((InputError, OSError)) as refused:
             build_app("serve")(["serve", str(project), *map(str, options)], standalone_mode=False)
         return str(refused.value)
 
-    return serve
+    on_hangup = signal.getsignal(signal.SIGHUP)
+    yield serve
+    signal.signal(signal.SIGHUP, on_hangup)
 
 
 def test_every_option_can_be_set_in_the_environment():

@@ -33,3 +33,17 @@ def test_three_daemons_give_one_verdict_though_each_sees_a_third_of_a_meter(tmp_
             assert daemon.status()["contracts"] == from_the_store["contracts"]
             assert daemon.metric("safemon_mqtt_client_id_conflicts_total") == 0
     safemon("verify", AGV, "--db", db)
+
+
+def test_a_member_that_is_started_without_share_leaves_the_group_and_drains_its_queue(tmp_path, mosquitto):
+    def member(name, *options):
+        return Daemon(tmp_path, broker=mosquitto.url, options=["--client-id", name, *options])
+
+    with member("stays", "--share", "plant") as stays:
+        member("leaves", "--share", "plant").start().stop()
+        publish(mosquitto.port, fleet_stream(10))
+        with member("leaves") as leaving:
+            leaving.wait_for_log("unsubscribed from $share/plant/safemon/+/events")
+            assert_counted_once(stays, 10)
+        publish(mosquitto.port, fleet_stream(20, first_hour=10))
+        assert_counted_once(stays, 20)
