@@ -33,6 +33,7 @@ class _Stalled(NamedTuple):
     """An order that ran out of room. The more promising sorts first."""
 
     steps_left: int
+    is_explosive: bool  # the step that failed would have taken most of the room by itself
     nodes_before: int
     order: Order
 
@@ -96,7 +97,7 @@ class _Builder:
                 done, nodes = done + 1, count
                 self._progress(self._steps_done + done, self._steps)
         except DDMemoryError:
-            return _Stalled(steps - done, nodes, order)
+            return _Stalled(steps - done, nodes < room / 4, nodes, order)
         return flatten(built[module.root], module.root, order)
 
     def _manager(self, room: int, variables: int) -> BDDManager:

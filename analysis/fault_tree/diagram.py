@@ -49,13 +49,18 @@ def flatten(function: Function, gate: int, variables: Sequence[int]) -> Diagram:
     return Diagram(gate, variables, level, high, low)
 
 
-def _walk(function: Function) -> Indices:
-    reached = inputs_first([function], lambda node: node.cofactors() or ())
-    inner = sorted((node for node in reached if node.cofactors()), key=lambda node: -(node.node_level() or 0))
-    number = {node: int(node.satisfiable()) for node in reached}
-    number.update((node, index) for index, node in enumerate(inner, TERMINALS))
-    rows = [(node.node_level(), *(number[child] for child in node.cofactors() or ())) for node in inner]
-    return np.array(rows, dtype=np.intp).reshape(-1, 3).T
+def _walk(root: Function) -> Indices:
+    def children(node: Function) -> Sequence[Function]:
+        return node.cofactors() or ()
+
+    def row(node: Function) -> tuple[int | None, ...]:
+        return node.node_level(), *map(number.get, children(node))
+
+    reached: list[Function] = inputs_first([root], children)
+    inner: list[Function] = sorted(filter(children, reached), key=lambda node: -(node.node_level() or 0))
+    number: dict[Function, int] = {node: int(node.satisfiable()) for node in reached}
+    number.update(zip(inner, range(TERMINALS, TERMINALS + len(inner)), strict=True))
+    return np.array(list(map(row, inner)), dtype=np.intp).reshape(-1, 3).T
 
 
 def _export(function: Function) -> Indices:

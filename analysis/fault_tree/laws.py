@@ -113,14 +113,14 @@ class Weibull(Law):
     def frequency(self, t: ArrayLike) -> Floats:
         age = hours(t) - self.shift
         hazard = np.minimum(self._cumulative_hazard(t), np.finfo(float).max)
-        return hazard * np.exp(-hazard) * self.shape / np.where(age > 0, age, 1.0)
+        return np.asarray(hazard * np.exp(-hazard) * self.shape / np.where(age > 0, age, 1.0), float)
 
     def breakpoints(self, horizon: float) -> Floats:
         return np.array([self.shift] if 0 < self.shift < horizon else [])
 
     def _cumulative_hazard(self, t: ArrayLike) -> Floats:
         with np.errstate(over="ignore"):
-            return np.asarray((np.maximum(hours(t) - self.shift, 0.0) / self.scale) ** self.shape)
+            return (np.maximum(hours(t) - self.shift, 0.0) / self.scale) ** self.shape
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,7 @@
 """`safemon analyze`. Start-up counts here: an Open-PSA model needs neither SciPy nor the project's model."""
 
+import atexit
+import gc
 import sys
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -70,6 +72,8 @@ def command(
     """
     from analysis.fault_tree.compiled import compile_tree
 
+    # Taking the imported libraries apart at exit would be a fifth of the whole run on most trees.
+    atexit.register(gc.freeze)
     hours, limit = _hours(mission_time), chosen_node_limit(node_limit)
     model, warnings = _read(files)
     for warning in warnings:
