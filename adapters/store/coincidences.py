@@ -15,6 +15,15 @@ KEPT_WINDOW = 72 * HOUR
 Span = tuple[int, int]
 ALWAYS = (-NEVER, NEVER)
 
+_COUNTED = "retraction = '' AND count > 0"
+_WITHIN = f"""
+    SELECT events.series, time FROM given CROSS JOIN events
+    WHERE events.series = given.series AND {_COUNTED} AND time BETWEEN given.since AND given.until"""
+_NEAREST = f"(SELECT time FROM events WHERE series = given.series AND {_COUNTED} AND {{}} LIMIT 1)"
+_AND_NEAREST_OUTSIDE = f"""{_WITHIN}
+    UNION ALL SELECT series, {_NEAREST.format("time < given.since ORDER BY time DESC")} FROM given
+    UNION ALL SELECT series, {_NEAREST.format("time > given.until ORDER BY time")} FROM given"""
+
 
 class Coincidences:
     def __init__(self, database: Database, catalog: Catalog) -> None:
@@ -26,8 +35,8 @@ class Coincidences:
         times = defaultdict(list)
         for series, time in reports:
             times[self._catalog.asset_number(series)].append(microseconds(time))
-        spans = {asset: (min(own) - KEPT_WINDOW, max(own) + KEPT_WINDOW) for asset, own in times.items()}
-        if found := self._search(spans, KEPT_WINDOW):
+        spans = {asset: (min(own), max(own)) for asset, own in times.items()}
+        if found := self._search(spans, KEPT_WINDOW, _AND_NEAREST_OUTSIDE):
             self._replace(spans, closest([*found, *self._stored(f"WHERE asset IN {listed(list(spans))}")]))
 
     def rebuild(self, series: Collection[int]) -> None:
@@ -43,20 +52,16 @@ class Coincidences:
         found = self._search({catalog.of_asset[asset][0]: span for asset in outside}, window)
         return found + [pair for pair in kept if pair[0].series.asset not in outside]
 
-    def _search(self, spans: Mapping[int, Span], window: int) -> list[Pair]:
+    def _search(self, spans: Mapping[int, Span], window: int, sql: str = _WITHIN) -> list[Pair]:
         every, given = self._catalog.series, []
         for asset, (start, end) in spans.items():
             numbers = [each for each in self._catalog.of_asset[every[asset].asset] if takes_part(every[each])]
             if len({every[number].unit for number in numbers}) > 1:
                 given += [(number, start / SECOND, end / SECOND) for number in numbers]
         reports = defaultdict(list)
-        for number, time in self._database.rows_given(
-            "series int, since real, until real",
-            given,
-            "SELECT events.series, time FROM given CROSS JOIN events WHERE events.series = given.series "
-            "AND retraction = '' AND time BETWEEN given.since AND given.until AND count > 0",
-        ):
-            reports[every[number].asset].append(UnitReport(microseconds(time), every[number]))
+        for number, time in self._database.rows_given("series int, since real, until real", given, sql):
+            if time is not None:
+                reports[every[number].asset].append(UnitReport(microseconds(time), every[number]))
         return [pair for own in reports.values() for pair in closest_pairs(own, window)]
 
     def _stored(self, condition: str = "") -> list[Pair]:

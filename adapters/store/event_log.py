@@ -58,7 +58,7 @@ class EventLog:
         all_series, digests, times, sent_times, arrivals, live, *others = zip(*events, strict=True)
         series = self._catalog.numbered(all_series)
         scopes = [self._catalog.id_scopes[number] for number in series] if any(others[4]) else [None]
-        optional = (
+        optional: tuple[Sequence[Any], ...] = (
             sent_times,
             list(map(int, live)),
             *others,

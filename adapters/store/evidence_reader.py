@@ -1,7 +1,8 @@
 """Answers an `EvidenceQuery` from the totals."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 from adapters.store.ledger import Ledger
 from contracts.evidence import (
@@ -9,7 +10,6 @@ from contracts.evidence import (
     Coincidence,
     DailyTotals,
     EvidenceQuery,
-    HoursKind,
     LatestTest,
     Period,
     ReportKind,
@@ -81,14 +81,14 @@ class EvidenceReader:
         series, totals = self._catalog.series, rows.totals
         tests = defaultdict(list)
         for test, time in self._latest_tests(totals):
-            before: Counter[tuple[HoursKind, str]] = Counter()
+            before: dict[tuple[Any, str], int] = {}
             for number, amount in earned.get(test, {}).items():
                 set_aside = all_history[number][1] - totals[number][1]
                 if amount > set_aside:
-                    hours = series[number]
-                    before[HoursKind(hours.name, hours.source), hours.unit] += amount - set_aside
+                    stream = self._catalog.kinds[number], series[number].unit
+                    before[stream] = before.get(stream, 0) + amount - set_aside
             asset, _, component, _, source, unit = series[test]
-            hours_before = {key: amount / HOUR for key, amount in sorted(before.items())}
+            hours_before = {stream: amount / HOUR for stream, amount in before.items()}
             tests[component].append(LatestTest(asset, unit, source, time / SECOND, hours_before))
         span = first_day * DAY, (self._last_day + 1) * DAY - 1
         window = round(min(self._query.coincidence_hours * HOUR, NEVER))

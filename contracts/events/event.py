@@ -81,7 +81,7 @@ class Event(NamedTuple):
     live: bool
     hours: float | None
     since: float | None
-    count: int
+    count: int  # type: ignore[assignment]  # it hides tuple.count, which no one needs
     """A failure's `count`, an exposure's `fleet_size`, and otherwise 1."""
     occurrence: int
     id: str

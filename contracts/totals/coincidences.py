@@ -1,5 +1,6 @@
 """The closest reports on different units of one asset."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -22,20 +23,21 @@ def takes_part(series: Series) -> bool:
 
 def closest_pairs(reports: Iterable[UnitReport], window: int) -> list[Pair]:
     """For each two kinds among one asset's reports, the closest pair that lies within `window`."""
-    latest: dict[object, list[UnitReport]] = {}  # of each kind, on two different units, the later first
-    pairs = []
+    # For each kind, in the order last seen: its latest report, and its latest on any other unit.
+    latest: dict[object, tuple[UnitReport, UnitReport | None]] = {}
+    best: defaultdict[object, dict[object, tuple[int, Pair]]] = defaultdict(dict)
     for report in sorted(reports):
-        unit = report.series.unit
-        for kind, candidates in list(latest.items()):
-            if report.time - candidates[0].time > window:
-                del latest[kind]
-                continue
-            partner = next((each for each in candidates if each.series.unit != unit), None)
-            if partner and report.time - partner.time <= window:
-                pairs.append((partner, report))
-        others = [each for each in latest.get(report.series.kind, ()) if each.series.unit != unit]
-        latest[report.series.kind] = [report, *others[:1]]
-    return closest(pairs)
+        time, own_kind, unit = report.time, report.series.kind, report.series.unit
+        found = best[own_kind]
+        for kind, (last, on_other_unit) in reversed(latest.items()):
+            if time - last.time > window:
+                break
+            partner = on_other_unit if last.series.unit == unit else last
+            if partner and time - partner.time < (found[kind][0] if kind in found else window + 1):
+                found[kind] = time - partner.time, (partner, report)
+        earlier = latest.pop(own_kind, ())
+        latest[own_kind] = report, next((each for each in earlier if each and each.series.unit != unit), None)
+    return closest(pair for found in best.values() for _, pair in found.values())
 
 
 def closest(pairs: Iterable[Pair]) -> list[Pair]:

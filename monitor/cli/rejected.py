@@ -78,7 +78,12 @@ def _print_events(title: str, events: Listed, total: int) -> None:
         print_paragraph(_one_line(reason) + ":", indent=2)
         for event in events:
             if event["reason"] == reason:
-                facts = (event["ref"], event.get("time", event["arrival"]), event["asset"], event["summary"])
+                facts = (
+                    event["ref"],
+                    event.get("time") or event["arrival"],
+                    event["asset"],
+                    event["summary"],
+                )
                 print_line(
                     "    " + _one_line("  ".join(facts) + (f"  id {event['id']}" if "id" in event else ""))
                 )
