@@ -73,14 +73,3 @@ class CommonCauseGroup:
 
     def laws(self) -> dict[str, Law]:
         return {event: Share(self.law, self.shares[len(failed)]) for event, failed in self.events.items()}
-
-    def laws_at(self, rates: Mapping[str, float]) -> dict[str, Law]:
-        """The laws that change when members get other rates.
-
-        An event that several members share follows the highest rate given for any of them.
-        """
-        changed: dict[str, Law] = {}
-        for event, failed in self.events.items():
-            if given := [rates[member] for member in failed if member in rates]:
-                changed[event] = Share(self.law.with_rate(max(given)), self.shares[len(failed)])
-        return changed

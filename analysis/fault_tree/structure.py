@@ -109,11 +109,6 @@ class FaultTree:
         except CycleError as cycle:
             raise InputError(f"the gates form a cycle: {cycle}", at=("gates", str(cycle.path[0]))) from None
 
-    def roots(self) -> tuple[str, ...]:
-        """The gates that no other gate uses."""
-        used = {name for gate in self.gates.values() for name in gate.inputs}.union(self.constraints)
-        return tuple(name for name, gate in self.gates.items() if gate.inputs and name not in used)
-
     def gates_under(self, *tops: str) -> list[str]:
         """The gates that the tops depend on, themselves included, each after its inputs."""
         return [name for name in self._under(tops) if name in self.gates]

@@ -18,12 +18,11 @@ from analysis.fault_tree.structure import FaultTree
 
 @dataclass(frozen=True)
 class OpenPsa:
-    """`sources` has the text of every file read, and `places` the file and line of each name's definition."""
+    """`sources` has the text of every file read."""
 
     model: Model
     warnings: tuple[str, ...]
     sources: Mapping[Path, str]
-    places: Mapping[str, str]
 
 
 def read_open_psa(paths: Sequence[Path]) -> OpenPsa:
@@ -39,8 +38,7 @@ def read_open_psa(paths: Sequence[Path]) -> OpenPsa:
     laws = _laws(definitions, formulas, expressions, groups)
     tree = _tree(definitions, formulas, groups, tuple(laws))
     model = Model(tree, laws, groups, _tops(definitions, formulas))
-    places = {name: definition.element.place for name, definition in definitions.events.by_id.items()}
-    return OpenPsa(model, tuple(definitions.warnings), loader.sources, places)
+    return OpenPsa(model, tuple(definitions.warnings), loader.sources)
 
 
 def _laws(

@@ -83,7 +83,7 @@ def test_periodic_tests_with_repair_agree_with_scram(tmp_path, law, hours):
 def test_a_rate_is_converted_by_its_unit(tmp_path, unit, value):
     path = saved(tmp_path, one_event(tag("exponential", RATE, TIME), parameter("rate", value, unit=unit)))
     assert top_probability(path) == pytest.approx(AFTER_A_YEAR, rel=1e-12)
-    assert read_open_psa([path]).model.rate_of("a") == pytest.approx(1e-5, rel=1e-12, abs=0)
+    assert read_open_psa([path]).model.laws["a"].rate == pytest.approx(1e-5, rel=1e-12, abs=0)
 
 
 def test_a_unit_is_applied_once_through_a_chain_of_parameters(tmp_path):
@@ -119,7 +119,7 @@ def test_a_likely_slip_of_units_is_warned_of(tmp_path, expression, warning):
     ],
 )
 def test_which_events_have_a_constant_rate(tmp_path, expression, rate):
-    assert read_open_psa([saved(tmp_path, one_event(expression))]).model.rate_of("a") == rate
+    assert read_open_psa([saved(tmp_path, one_event(expression))]).model.laws["a"].rate == rate
 
 
 @pytest.mark.parametrize(

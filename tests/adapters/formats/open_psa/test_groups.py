@@ -1,10 +1,8 @@
-import math
-
 import pytest
 
 from adapters.formats.open_psa.reader import read_open_psa
 from analysis.errors import InputError
-from tests.support.open_psa import TIME, gate, group, model, saved, solved, tag, top_probability
+from tests.support.open_psa import gate, group, model, saved, solved, top_probability
 from tests.support.scram import scram
 
 VOTE = gate("top", "atleast", "a b c", min=2)
@@ -25,14 +23,6 @@ def test_each_model_by_hand_and_against_scram(tmp_path, definition, expected):
     assert [chance.get(name, 0) for name in ("[b]", "[a c]", "[a b c]")] == pytest.approx(expected, rel=1e-12)
     ours = (pytest.approx(top_probability(path), rel=1e-5), compiled.cut_sets().count())
     assert scram(path)["top"] == ours
-
-
-def test_a_new_rate_moves_the_common_cause_share_with_it(tmp_path):
-    pumps = group("beta-factor", "a b c", tag("exponential", 1e-5, TIME), [0.2])
-    read = read_open_psa([saved(tmp_path, model(VOTE, pumps))]).model
-    assert read.rate_of("a") == 1e-5
-    moved = {name: float(law.probability(1000)) for name, law in read.laws_at({"a": 3e-5}).items()}
-    assert moved == pytest.approx({"[a]": -0.8 * math.expm1(-0.03), "[a b c]": -0.2 * math.expm1(-0.03)})
 
 
 @pytest.mark.parametrize(

@@ -110,12 +110,11 @@ def test_a_substitution_rules_states_out(tmp_path):
     )
 
 
-def test_labels_and_places_are_kept(tmp_path):
+def test_labels_are_kept(tmp_path):
     labelled = tag("define-basic-event", "<label>Pump &amp;\n  motor</label>", 0.1, name="a")
     path = saved(tmp_path, model(gate("top", "or", "a"), labelled))
     read = read_open_psa([path])
     assert read.model.tree.labels == {"a": "Pump & motor"}
-    assert read.places["a"] == f"{path}, line 3"
 
 
 @pytest.mark.parametrize(
