@@ -15,12 +15,13 @@ import pytest
 
 from adapters.formats.yaml_document import load_yaml
 from tests.support.certificates import Authority
-from tests.support.daemon import Daemon, exposure, failure, publish
+from tests.support.daemon import TOPIC, Daemon, exposure, failure, listening, mqtt_client, publish
 from tests.support.product import ROOT
 from tests.support.servers import free_port, is_listening, program, wait_until
 
 DEPLOY = ROOT / "deploy"
 PASSWORD = "password-for-tests"
+DAEMON_LOGIN = {"SAFEMON_BROKER_USERNAME": "safemon", "SAFEMON_BROKER_PASSWORD": PASSWORD}
 EMBEDDED_BROKER_ONLY = "safemon_broker_free_bytes"
 
 
@@ -44,7 +45,7 @@ def running(folder, port, name, *arguments):
         assert process.poll() is None, log.read_text()
         yield
     finally:
-        process.kill()
+        process.terminate()  # Mosquitto saves its queue on SIGTERM
         process.wait()
 
 
@@ -86,7 +87,7 @@ def mosquitto_server(folder, authority, daemon_port, device_port):
 def alertmanager_server(folder, port, webhook_port):
     here = {
         ":5001/": f":{webhook_port}/",
-        "group_wait: 30s": "group_wait: 2s",
+        "group_wait: 30s": "group_wait: 5s",
         "group_interval: 5m": "group_interval: 1s",
     }
     config = adapted("alertmanager/alertmanager.yml", folder, here)
@@ -114,8 +115,7 @@ def prometheus_server(folder, port, daemon_port, alertmanager_port):
 def stack(tmp_path):
     broker, devices, alertmanager, prometheus = (free_port() for _ in range(4))
     authority = Authority(tmp_path / "certs")
-    login = {"SAFEMON_BROKER_USERNAME": "safemon", "SAFEMON_BROKER_PASSWORD": PASSWORD}
-    daemon = Daemon(tmp_path, broker=f"mqtt://127.0.0.1:{broker}", env=login)
+    daemon = Daemon(tmp_path, broker=f"mqtt://127.0.0.1:{broker}", env=DAEMON_LOGIN)
     with ExitStack() as servers:
         webhook_port, received = servers.enter_context(webhook())
         servers.enter_context(mosquitto_server(tmp_path, authority, broker, devices))
@@ -180,3 +180,25 @@ def test_failures_reach_the_pager_and_the_dashboard(stack):
         lambda: any(alert["labels"]["alertname"] == "SafemonRejectedEvents" for _, alert in stack.received)
     )
     assert not delivered("/ticket", "SafemonContractBroken"), "the page stands for it"
+
+
+def test_mosquitto_keeps_a_long_queue_through_its_own_restart(tmp_path):
+    broker, devices = free_port(), free_port()
+    authority = Authority(tmp_path / "certs")
+    device = {"user": ("agv-01", PASSWORD), "tls": authority.client_context()}
+    daemon = Daemon(tmp_path, broker=f"mqtt://127.0.0.1:{broker}", env=DAEMON_LOGIN)
+    with mosquitto_server(tmp_path, authority, broker, devices):
+        daemon.start().stop()
+        publish(devices, [(TOPIC, exposure(number, 0.01)) for number in range(1500)], **device)
+        # With queue_qos0_messages, this message would strand the 1,001st.
+        with mqtt_client(devices, **device) as client:
+            client.publish(TOPIC, json.dumps(failure("at QoS 0")), qos=0)
+            client.publish(TOPIC, json.dumps(failure("after it")), qos=1).wait_for_publish(60)
+    with (
+        mosquitto_server(tmp_path, authority, broker, devices),
+        daemon,
+        listening(devices, "safemon/status/contracts/obstacle-detection/lidar", **device) as statuses,
+    ):
+        assert daemon.wait_for_stored(1502)["events"]["stored"] == 1502
+        assert daemon.metric("safemon_mqtt_sessions_lost_total") == 0
+        daemon.wait(lambda: statuses and json.loads(statuses[-1].payload)["status"] == "broken", "the status")
