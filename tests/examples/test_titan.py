@@ -44,3 +44,4 @@ def test_the_daemon_shows_the_totals_of_the_real_log(tmp_path):
     assert (old["upper"]["90"], old["limit"]) == pytest.approx((9.53738e-6, 5e-6), rel=1e-6, abs=0)
     assert (new["status"], new["failures"]["DD"]) == ("verified", 141)
     assert new["exposure_hours"] == pytest.approx(220_261_035.5, abs=0.05)
+    assert new["upper"]["90"] == pytest.approx(7.14922e-7, rel=1e-6, abs=0)

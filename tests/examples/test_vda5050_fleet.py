@@ -1,17 +1,14 @@
-import shutil
 
 import pytest
 
-from tests.support.daemon import Daemon
-from tests.support.product import AGV, safemon
+from tests.support.daemon import Daemon, agv_copy
+from tests.support.product import safemon
 from tests.support.vehicles import error, state, topic
 
 
 @pytest.fixture
 def project(tmp_path):
-    path = shutil.copytree(AGV.parent, tmp_path / "agv") / AGV.name
-    path.write_text(AGV.read_text() + "mqtt: {vda5050: {topics: [uagv/#], unit_key: sensor}}\n")
-    return path
+    return agv_copy(tmp_path, "mqtt: {vda5050: {topics: [uagv/#], unit_key: sensor}}\n")
 
 
 def test_an_error_counts_once_across_a_restart_of_the_daemon(tmp_path, project):

@@ -1,10 +1,11 @@
-"""From a vehicle's messages to events: a pure function of one message and the memory of those before it.
+"""From a vehicle's messages to events: a function of one message and the memory of those before it.
 
 Only `state` gives events. A `connection` message is checked and gives none: it is retained, and a last will
 carries the time at which the vehicle connected, so its time and order mean nothing.
 """
 
 import json
+import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -19,6 +20,7 @@ from adapters.formats.vda5050.messages import (
     read_state,
 )
 from adapters.formats.vda5050.vehicle import (
+    LONGEST_GAP_SECONDS,
     Vehicle,
     diagnostics,
     exposure,
@@ -26,6 +28,7 @@ from adapters.formats.vda5050.vehicle import (
     missing_messages,
     still_active,
 )
+from adapters.log_limit import LimitedLog
 from analysis.errors import InputError
 from contracts.events.event import Event
 from contracts.events.limits import EARLIEST_LIVE_TIME, MAX_SECONDS_AHEAD
@@ -35,6 +38,8 @@ from contracts.events.times import format_time
 from contracts.project.mqtt import Vda5050
 
 MAX_VEHICLES_ON_A_TOPIC = 1000
+
+_log = LimitedLog(logging.getLogger(__name__))
 
 
 @dataclass(frozen=True)
@@ -95,6 +100,7 @@ def _translate_state(
         )
     believable = _is_believable(state.time, arrival)
     if believable and is_outdated(vehicle, state):
+        _warn_if_far_behind(vehicle, state)
         return Translation((), memory)
 
     errors, rejects = _read_errors(topic, state, settings.unit_key)
@@ -118,6 +124,17 @@ def _translate_state(
 
 def _is_believable(time: float, arrival: float) -> bool:
     return EARLIEST_LIVE_TIME <= time <= arrival + MAX_SECONDS_AHEAD
+
+
+def _warn_if_far_behind(vehicle: Vehicle, state: State) -> None:
+    """A little behind is a repeat. Far behind may be a clock that was set back, which hides failures."""
+    if vehicle.newest is not None and vehicle.newest - state.time > LONGEST_GAP_SECONDS:
+        _log.warning(
+            "ignored a state of %s dated %s, before its newest of %s; check the vehicle's clock",
+            state.asset,
+            format_time(state.time),
+            format_time(vehicle.newest),
+        )
 
 
 def _read_errors(topic: str, state: State, unit_key: str | None) -> tuple[list[ActiveError], list[Reject]]:

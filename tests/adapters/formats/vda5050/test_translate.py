@@ -123,6 +123,13 @@ def test_an_older_message_neither_raises_nor_clears_an_error():
     assert heard.codes == ["E_SCAN_TIMEOUT"]
 
 
+def test_a_clock_set_back_is_logged_but_a_late_message_is_not(caplog):
+    Listener(state(600), state(590))
+    assert not caplog.text
+    Listener(state(600), state(0, error()))
+    assert "KIT/0001 dated 2026-03-01T08:00:00Z" in caplog.text
+
+
 def test_within_one_second_the_header_gives_the_order():
     raised, cleared = state(0, error(), header_id=1), state(0, header_id=2)
     heard = Listener(state(0, header_id=0), raised, cleared, raised, state(0, error(), header_id=3))
