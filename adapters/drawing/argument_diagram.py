@@ -101,7 +101,9 @@ class _Plan:
     ) -> None:
         self._argument, self._sheet, self._claim_marks = argument, sheet, claim_marks
         self._shapes = {name: shapes[name] for name in sheet.names}
-        self._relations = [(parent, child) for parent, names in sheet.children.items() for child in names]
+        self._relations: list[tuple[str, ...]] = [
+            (parent, child) for parent, names in sheet.children.items() for child in names
+        ]
 
     def graph(self, *, context_beside: bool) -> Graph:
         index = {name: position for position, name in enumerate(self._shapes)}

@@ -39,6 +39,8 @@ class Line(NamedTuple):
     head: int
     place: Literal["below", "left", "right"] = "below"
     """Where the head lies, seen from the tail."""
+    weight: int = 1
+    """How strongly it pulls the tail and a head that lies below into line."""
 
 
 @dataclass(frozen=True)
@@ -93,10 +95,10 @@ def _dot(graph: Graph) -> str:
         shape = "ellipse" if box.round else "box"
         statements.append(f"{index} [shape={shape} width={_inches(box.width)} height={_inches(box.height)}]")
     beside: dict[int, list[str]] = {}
-    for index, (tail, head, place) in enumerate(graph.lines):
+    for index, (tail, head, place, weight) in enumerate(graph.lines):
         ends = f"{head} -> {tail}" if place == "left" else f"{tail} -> {head}"
         if place == "below":
-            statements.append(f"{ends} [id={index}]")
+            statements.append(f"{ends} [id={index} weight={weight}]")
         else:
             beside.setdefault(tail, []).append(f"{ends} [id={index} minlen=2]")
     # A cluster keeps other boxes from coming between a box and those beside it.
@@ -121,7 +123,7 @@ def _layout(graph: Graph, drawn: dict[str, Any]) -> Layout:
     placed = {int(item["name"]): points(item["pos"])[0] for item in drawn["objects"] if "pos" in item}
     routes = {int(edge["id"]): points(edge.get("pos", "")) for edge in drawn.get("edges", ())}
     curves = []
-    for index, (tail, head, place) in enumerate(graph.lines):
+    for index, (tail, head, place, _) in enumerate(graph.lines):
         route = routes[index][::-1] if place == "left" else routes[index]
         # Graphviz gives up on the odd route in a dense graph; a straight line still shows the relation.
         curves.append(tuple(route or (placed[tail], placed[tail], placed[head], placed[head])))

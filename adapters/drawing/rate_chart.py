@@ -94,6 +94,9 @@ def _value_axis(values: Sequence[float]) -> tuple[Callable[[float], float], list
     # The margin keeps a level's label inside the plot.
     margin = max(0.1, (math.log10(max(values)) - math.log10(min(values))) / 16)
     low, high = math.floor(math.log10(min(values)) - margin), math.ceil(math.log10(max(values)) + margin)
+    if max(values) <= 1:
+        # The scale of a probability ends at 1.
+        high = min(high, 0)
     step = math.ceil((high - low + 1) / _MOST_VALUE_TICKS)
 
     def place(exponent: float) -> float:

@@ -10,6 +10,8 @@ Children = Mapping[str, tuple[str, ...]]
 
 MOST_LINES = 1500
 _MOST_RANKS = 6
+# Leaves of different ranks seldom share a column, so all of them together may fill little more than one rank.
+_ROOM_FOR_LEAVES = 1.4
 
 
 @dataclass(frozen=True)
@@ -87,13 +89,16 @@ def _fill(
     """Opens, breadth first, each node that has room on this sheet where it first appears, and claims it."""
     shown = {root: first} if first else {}
     filled = [0.0] * _MOST_RANKS
+    leaves = sum(map(share, first))
     seen = set(first)
     pending = deque((name, 1) for name in first)
     while pending:
         name, rank = pending.popleft()
         below = children.get(name, ())
         needed = sum(map(share, below))
-        if below and name not in claimed and rank + 1 < _MOST_RANKS and filled[rank + 1] + needed <= 1:
+        has_room = rank + 1 < _MOST_RANKS and filled[rank + 1] + needed <= 1
+        if below and name not in claimed and has_room and leaves + needed - share(name) <= _ROOM_FOR_LEAVES:
+            leaves += needed - share(name)
             claimed.add(name)
             shown[name] = below
             filled[rank + 1] += needed

@@ -10,9 +10,8 @@ from adapters.drawing.tree_shapes import BOX_WIDTH, SYMBOL_HEIGHT, box_height, d
 from contracts.design.structure import TreeNode
 
 _ABREAST_ON_PAPER = 8
-_BOX_GAP = 12
 _RANK_GAP = 36
-_PAPER_WIDTH = _ABREAST_ON_PAPER * (BOX_WIDTH + _BOX_GAP)
+_BLANK = Box(2, 2)
 
 
 class _Place(NamedTuple):
@@ -39,7 +38,7 @@ def draw_tree(
         return []
     sheets = split(whole, lambda _: 1 / _ABREAST_ON_PAPER) if on_paper else [whole]
     plans = [_Plan(structure, sheet, marks) for sheet in sheets]
-    layouts = lay_out(tuple(plan.graph(_PAPER_WIDTH if on_paper else None) for plan in plans))
+    layouts = lay_out(tuple(plan.graph() for plan in plans))
     return None if layouts is None else list(map(_Plan.diagram, plans, layouts))
 
 
@@ -57,12 +56,24 @@ class _Plan:
             if name in sheet.children and self._opened_at.setdefault(name, index) == index:
                 self._places.extend(_Place(child, index, rank + 1) for child in sheet.children[name])
 
-    def graph(self, squeeze_to: float | None) -> Graph:
-        boxes = tuple(Box(BOX_WIDTH, self._heights[place.rank] + SYMBOL_HEIGHT) for place in self._places)
-        lines = tuple(
-            Line(place.parent, index) for index, place in enumerate(self._places) if place.parent is not None
-        )
-        return Graph(boxes, lines, _BOX_GAP, _RANK_GAP, routed=False, squeeze_to=squeeze_to)
+    def graph(self) -> Graph:
+        boxes = [Box(BOX_WIDTH, self._heights[place.rank] + SYMBOL_HEIGHT) for place in self._places]
+        inputs: dict[int, list[int]] = {}
+        for index, place in enumerate(self._places):
+            if place.parent is not None:
+                inputs.setdefault(place.parent, []).append(index)
+        # Each gate is held over its middle input, or over a blank between its middle two; otherwise the bars
+        # of two gates could run into one.
+        lines = []
+        for gate, below in inputs.items():
+            if len(below) % 2 == 0:
+                below.insert(len(below) // 2, len(boxes))
+                boxes.append(_BLANK)
+            middle = below[len(below) // 2]
+            lines += [
+                Line(gate, index, weight=len(self._places) if index == middle else 1) for index in below
+            ]
+        return Graph(tuple(boxes), tuple(lines), box_gap=10, rank_gap=_RANK_GAP, routed=False)
 
     def diagram(self, layout: Layout) -> Diagram:
         centres = [Point(x, y - SYMBOL_HEIGHT / 2) for x, y in layout.centres]

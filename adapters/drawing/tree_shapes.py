@@ -54,12 +54,7 @@ def tree_symbol(
         Stroke("sign", outline),
     ]
     labels = [*stacked(describe(node, mark), 1), Label("logic", word, 0, foot + 34)]
-    if note:
-        labels.append(
-            Label("detail note after", note, 24, foot + 30)
-            if opened
-            else Label("detail note", note, 0, foot + 55)
-        )
+    labels.append(Label("detail note after", note, 22, foot + 28))
     for plate, state in state_tags(mark.state, 0, -foot - 2):
         strokes.append(plate)
         labels.append(state)

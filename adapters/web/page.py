@@ -20,6 +20,7 @@ from adapters.web.ranking import worst_first
 from adapters.web.record import Record, read_record
 from adapters.web.templating import DIAGRAM_STYLE, STATIC
 from adapters.web.views import Views
+from contracts.records import StoredEvent
 
 T = TypeVar("T")
 
@@ -70,7 +71,7 @@ class _Page:
             return await _html(request, self._writer, lambda: views.missing("contract", name), status=404)
         design = views.assessment.design
         views, failures = await self._read(
-            views, lambda s: failures_behind(s, design, name, LATEST_FAILURES), []
+            views, lambda s: failures_behind(s, design, name, LATEST_FAILURES), list[StoredEvent]()
         )
         return await _html(request, self._writer, lambda: views.contract(contract, failures))
 

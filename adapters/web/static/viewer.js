@@ -145,6 +145,8 @@ for (const type of ["pointerup", "pointercancel"]) {
 inViewport("click", (event) => event.detail && dragged > 5 && event.preventDefault());
 inViewport("dragstart", (event) => event.preventDefault());
 inViewport("wheel", (event) => {
+  // The wheel scrolls the page until the diagram is clicked. A pinch on a touchpad comes with ctrlKey.
+  if (!event.ctrlKey && !viewport().matches(":focus-within")) return;
   event.preventDefault();
   zoom(Math.exp(-Math.max(-100, Math.min(100, event.deltaY)) / 400), event);
 }, { passive: false });
@@ -162,7 +164,8 @@ document.addEventListener("submit", (event) => {
   event.preventDefault();
   revealNext(matching(event.target.querySelector("input").value));
 });
-document.addEventListener("safemon:updated", draw);
+// An update may shrink the diagram from under the view.
+document.addEventListener("safemon:updated", () => (view && svg() ? moveTo(view) : draw()));
 addEventListener("resize", draw);
 addEventListener("hashchange", revealLinkedNode);
 draw();

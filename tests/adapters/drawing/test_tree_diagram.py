@@ -1,4 +1,8 @@
+import random
+import re
 from itertools import pairwise
+
+import pytest
 
 from adapters.drawing.diagram import Mark
 from adapters.drawing.tree_diagram import draw_tree
@@ -54,3 +58,24 @@ def test_a_gate_of_300_inputs_has_no_overlap_and_prints_on_narrow_sheets():
     assert [symbol.name for sheet in sheets for symbol in sheet.symbols[1:]] == list(top.inputs)
     assert max(sheet.width for sheet in sheets) < 1100
     assert "also sheet 2" in words(sheets[0].symbols[0])
+
+
+@pytest.mark.parametrize("on_paper", [False, True])
+def test_the_bars_of_two_gates_never_run_into_one(on_paper):
+    chance = random.Random(1)
+    inputs = {"0": []}
+    for number in range(1, 300):
+        inputs[chance.choice(list(inputs)[: 1 + number // 3])].append(str(number))
+        inputs[str(number)] = []
+    nodes = [
+        TreeNode(name, "or" if below else "event", inputs=tuple(below)) for name, below in inputs.items()
+    ]
+
+    for diagram in drawn(*nodes, on_paper=on_paper):
+        bars = {}
+        for connector in diagram.connectors:
+            gate, height, _, end, _ = map(float, re.findall(r"[\d.]+", connector.strokes[0].path))
+            bars.setdefault((height, gate), [gate]).append(end)
+        for ((height, _), left), ((next_height, _), right) in pairwise(sorted(bars.items())):
+            assert height != next_height or max(left) + 20 < min(right)
+        assert not on_paper or diagram.width < 1500

@@ -14,6 +14,7 @@ from adapters.store.store import Mode, open_store
 from adapters.web.record import Record
 from adapters.web.report import html_report
 from adapters.web.views import Views
+from adapters.web.wording import budget
 from adapters.web.workings import workings
 from tests.support.product import AGV
 
@@ -120,3 +121,16 @@ def test_figures_that_are_zero_infinite_or_undefined_are_shown_in_words(
     for page in pages:
         assert re.findall(r"\b(?:nan|inf|infinite /h)\b|[>\"]None[<\"%]", page) == []
         assert views.assessment.verdict.contracts[0].id in words(page)
+
+
+@pytest.mark.parametrize(("share", "shown"), [(0, "0 %"), (0.99999, "99.9 %"), (1, "100 %"), (76.6, "77×")])
+def test_a_budget_is_never_rounded_up_to_its_whole(share, shown):
+    assert words(budget(share)) == shown
+
+
+def test_the_overview_lists_the_broken_first_and_then_those_without_data(store, agv):
+    page = Views(assessed(store, agv, FAILURE), READY, NOW).overview()
+
+    assert re.findall(r'data-status="(\w+)"', page) == ["broken", "broken", "no_data"]
+    assert "That undermines 4 of the safety argument's 6 goals." in words(page)
+    assert "Over the budget" in words(page)
