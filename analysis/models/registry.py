@@ -86,7 +86,9 @@ KINDS = {
         no_event="give `modules` and a `mission`",
         reports_progress=True,
     ),
-    "thermal-derating": Kind("thermal_derating", "a data-sheet rate at your temperature and power", _RATE),
+    "thermal-derating": Kind(
+        "thermal_derating.report", "a data-sheet rate at your temperature and power", _RATE
+    ),
     "blocks": Kind(
         "blocks.report", "failure probability and MTTF of a reliability block diagram", _PROBABILITY
     ),

@@ -81,7 +81,8 @@ def test_a_name_that_looks_like_a_number_stays_as_typed(saved, text):
         ("model: blocks\nparts:\n  A: 1.5\nstructure: A", "line 3: parts.A: must be from 0 to 1"),
         ("model: bayesian-network\nquery: a\nnodes:\n  a: {or: [a]}", "line 4: nodes.a: there is a cycle"),
         (
-            "model: reward-net\nplaces: {a: 1}\ntransitions:\n  t:\n    tokens: a ->\n    rate: 1\n    guard: #a = 1",
+            "model: reward-net\nplaces: {a: 1}\ntransitions:\n  t:\n"
+            "    tokens: a ->\n    rate: 1\n    guard: #a = 1",
             "line 7: transitions.t.guard: is empty; put the expression in quotes",
         ),
         ("model: factor-hierarchy\nfactors: 2\nsymbols: [V]", "neither a rate nor a probability"),

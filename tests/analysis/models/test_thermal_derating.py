@@ -63,6 +63,7 @@ def test_the_floor_and_the_rating_are_heeded():
         ({"ambient_celsius": 20, "elements_used": 9, "elements_total": 8}, "more than elements_total"),
         ({"ambient_celsius": 20, "compare": {"elements_used": 9}}, "together"),
         ({"profile": [{"time_share": 0.5, "junction_celsius": 20}]}, "add up to 0.5"),
+        ({"junction_celsius": 50, "compare": {"power_watts": 1}}, "changes nothing"),
         ({"profile": [{"duration": 5}]}, "no time is spent at a known temperature"),
         ({"junction_celsius": 500, "activation_ev": 700}, "too large"),
     ],
