@@ -20,6 +20,7 @@ from contracts.project.mqtt import TopicFilter
 logger = logging.getLogger(__name__)
 
 _FORM = "expected `name: password`, or `name: {password: ..., publish: [filters], subscribe: [filters]}`"
+_CONTROL_CHARACTER = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 _FILTERS = TypeAdapter(tuple[TopicFilter, ...])
 
 
@@ -34,6 +35,8 @@ class User:
 
 def read_users(path: Path) -> list[User]:
     text = read_text(path, max_bytes=MAX_YAML_BYTES)
+    if not text.strip():
+        raise InputError(f"names no user; {_FORM}", place=str(path))
     try:
         document = YamlDocument(text, path)
     except InputError as error:
@@ -67,7 +70,7 @@ def _user(document: YamlDocument, name: str) -> User:
 def _password(document: YamlDocument, at: KeyPath, value: object) -> str:
     if isinstance(value, int | float):
         value = document.written(at)
-    if not isinstance(value, str) or not value or not value.isprintable():
+    if not isinstance(value, str) or not value or _CONTROL_CHARACTER.search(value):
         raise InputError(f"a password is missing or is not a line of text; {_FORM}", place=document.place(at))
     return value
 

@@ -11,7 +11,7 @@ from typing import TypeVar
 from adapters.assessment import Assessment, put_in_force
 from adapters.formats.project_file import load_design
 from adapters.intake_health import IntakeHealth
-from adapters.store.location import shown_location
+from adapters.store.location import is_postgres, shown_location
 from adapters.store.store import Mode, Store
 from analysis.errors import InputError
 from contracts.design.design import Design
@@ -139,6 +139,8 @@ async def open_daemon(settings: Settings) -> AsyncIterator[Daemon]:
         judge = await stack.enter_async_context(store_thread(settings.db, Mode.WRITE))
         reader = await stack.enter_async_context(store_thread(settings.db, Mode.READ))
         logger.info("the store is %s", shown_location(settings.db))
+        if settings.share and not is_postgres(settings.db):
+            logger.warning("each daemon of the group must use this very file, or each counts only its share")
         link = await stack.enter_async_context(open_link(settings, routes.filters, writer))
         await _put_in_force(design, writer)
         verdict = LiveVerdict(judge, design, lambda: link.subscriber.inbox.behind)

@@ -38,7 +38,7 @@ AGV_1 = ("agv-01", "one-s3cret")
 USERS = """
 agv-01: one-s3cret
 agv.02: 007
-gateway: {password: 'g"\\\\ $HOME é', publish: [uagv/+/state]}
+gateway: {password: 'g"\\\\ $HOME é\u00a0🔑', publish: [uagv/+/state]}
 manager: {password: m-s3cret, publish: []}
 """
 
@@ -158,7 +158,7 @@ async def test_only_a_listed_user_with_its_password_gets_in(tmp_path, caplog):
 
 
 async def test_a_confined_user_publishes_only_on_its_own_topics(tmp_path, caplog):
-    gateway, manager = ("gateway", 'g"\\\\ $HOME é'), ("manager", "m-s3cret")
+    gateway, manager = ("gateway", 'g"\\\\ $HOME é\u00a0🔑'), ("manager", "m-s3cret")
     attempts = [
         (AGV_1, "safemon/agv.02/events", b"denied"),
         (gateway, "safemon/gateway/events", b"denied"),

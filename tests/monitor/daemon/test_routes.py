@@ -51,6 +51,10 @@ def test_a_vehicles_filter_leaves_other_topics_to_a_wider_one():
     assert read(routes, "uagv/agv-01/events", failure(1)) == [("failure", "agv-01")]
 
 
+def test_a_daemon_can_be_for_vehicles_alone():
+    assert routes_for({"topics": [], "vda5050": {"topics": ["uagv/#"]}}).filters == {"uagv/#"}
+
+
 def test_a_mapping_on_our_own_filter_takes_its_place(mapping):
     routes = routes_for({"mappings": [{"topics": ["safemon/+/events"], "map": mapping}]})
     assert read(routes, TOPIC, VENDORS) == [("meter", "agv-01")]

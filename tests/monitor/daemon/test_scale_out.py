@@ -47,3 +47,4 @@ def test_a_member_that_is_started_without_share_leaves_the_group_and_drains_its_
             assert_counted_once(stays, 10)
         publish(mosquitto.port, fleet_stream(20, first_hour=10))
         assert_counted_once(stays, 20)
+    assert "each daemon of the group must use this very file" in stays.log
