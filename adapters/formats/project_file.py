@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from adapters.formats.gsn import read_argument
+from adapters.formats.project_dates import ProjectAsTyped
 from adapters.formats.references import referenced_file
 from adapters.formats.text import read_text
 from adapters.formats.yaml_document import load_yaml
@@ -33,7 +34,7 @@ def load_design(
     compiler = partial(compile_tree, node_limit=chosen_node_limit(node_limit), progress=progress)
     files = _NamedFiles(document.path, document.text)
     with document.locating():
-        project = document.validate(Project)
+        project = document.validate(ProjectAsTyped)
         trees = files.trees(project)
         argument = files.argument(project)
         design = build_design(files.with_mappings_found(project), trees, argument, compiler)
@@ -45,7 +46,7 @@ def load_model(path: Path | str) -> tuple[Model, tuple[str, ...]]:
     document = load_yaml(path)
     files = _NamedFiles(document.path, document.text)
     with document.locating():
-        project = document.validate(Project)
+        project = document.validate(ProjectAsTyped)
         trees = files.trees(project)
         check_tops(project, trees)
     tops = [hazard.top for hazard in project.hazards.values()]

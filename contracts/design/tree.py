@@ -53,9 +53,7 @@ def imported_tree(model: Model) -> DesignTree:
         model.tree.labels,
         model.tree.constraints,
     )
-    variables = {
-        name: _imported_variable(name, members.get(name, (name,)), law) for name, law in model.laws.items()
-    }
+    variables = {name: _imported_variable(name, members.get(name), law) for name, law in model.laws.items()}
     return DesignTree(written, events, model.tree, variables)
 
 
@@ -64,9 +62,14 @@ def _imported_event(law: Law, group: str | None = None) -> BasicEvent:
     return BasicEvent(law.rate, probability, interval=law.period, common_cause=group)
 
 
-def _imported_variable(name: str, members: tuple[str, ...], law: Law) -> Variable:
+def _imported_variable(name: str, grouped: tuple[str, ...] | None, law: Law) -> Variable:
+    """`grouped` are the members that it fails, if it stands for a part of a common-cause group."""
+    members, own_rate = grouped or (name,), law.rate
     law, weight = (law.law, law.factor) if isinstance(law, Share) else (law, 1.0)
     if isinstance(law, Constant):
         return Variable(name, members, probability=weight * law.value)
-    rates = None if law.rate is None else Rates(0.0, law.rate)
-    return Variable(name, members, rates, weight=weight, law=None if isinstance(law, Exponential) else law)
+    # Outside a group, the event's rate is the weighted one, and that is what field data is held against.
+    rate, scale = (law.rate, 1.0) if grouped or not weight else (own_rate, 1 / weight)
+    rates = None if rate is None else Rates(0.0, rate)
+    own_law = None if isinstance(law, Exponential) else law
+    return Variable(name, members, rates, Rates(scale, scale), weight, law=own_law)

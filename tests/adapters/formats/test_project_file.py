@@ -118,7 +118,8 @@ WRONG = {
     "component outside every tree": ("top: Top", "top: C", 18, "list it under `unmonitored`"),
     "modes without DU": (LAST, LAST + "    modes: [DD]\n", 20, "must be [DD, DU] or [DU]"),
     "zero units": (LAST, LAST + "    per_asset: 0\n", 20, "must be more than 0"),
-    "ambiguous date": (LAST, LAST + "    since: 01/02/2026\n", 20, "not a date such as 2026-03-01"),
+    "ambiguous date": (LAST, LAST + "    since: 01/02/2026\n", 20, "could mean 2026-01-02 or 2026-02-01"),
+    "no date": (LAST, LAST + "    since: spring\n", 20, "not a date such as 2026-03-01"),
     "confidence of 90": (LAST, LAST + "confidence: 90\n", 20, "must be from 0 to 1"),
     "confidence of 1": (LAST, LAST + "confidence: 1\n", 20, "must be less than 1"),
     "later version": ("version: 1", "version: 2", 1, "must be at most 1"),
@@ -218,6 +219,14 @@ def test_a_project_as_people_save_and_type_it(tmp_path, data):
     typed, clean = load_design(tmp_path / "typed.yaml"), load_design(saved(tmp_path, GOOD))
     assert [each.limit for each in typed.contracts] == [each.limit for each in clean.contracts]
     assert typed.project.confidence == 0.9
+
+
+@pytest.mark.parametrize(
+    "day", ["15/01/2022", "1/15/2022", "15.01.2022", "2022/01/15", "15 Jan 2022", "2022-01-16T01:00+02:00"]
+)
+def test_a_day_in_any_spelling_that_is_clear(tmp_path, day):
+    design = load_design(saved(tmp_path, f"{GOOD}    since: {day}\n"))
+    assert design.project.components["pump"].since == date(2022, 1, 15)
 
 
 def test_names_that_look_like_numbers_stay_as_typed(tmp_path):

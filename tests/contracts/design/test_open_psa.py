@@ -14,6 +14,7 @@ from contracts.design.document import design_document
 from contracts.design.export import exported_model
 from tests.support.product import AGV, EXAMPLES, reference_data, safemon_json
 from tests.support.projects import close_to, designed, project, saved
+from tests.support.scram import scram
 from tests.support.servers import program
 
 A, B = '<basic-event name="A"/>', '<basic-event name="B"/>'
@@ -86,6 +87,14 @@ def test_a_components_limit_moves_an_imported_common_cause(tmp_path):
     assert {row.id: row.rate for row in hazard.events} == {"A": 1e-6, "B": 1e-6, "[A B]": close_to(1e-7)}
 
 
+def test_a_weighted_law_is_monitored_at_its_weighted_rate(tmp_path):
+    laws = {"A": f'<mul><float value="0.5"/>{law("exponential", 2e-7)}</mul>'}
+    hazard = imported(tmp_path, A, laws, {"a": ["A"]}, measure="unreliability", limit=1e-3)
+    assert (hazard.all_components["a"].rate, hazard.events[0].rate) == (1e-7, 1e-7)
+    assert hazard.value({"a": (0, 1e-7)}) == hazard.design == close_to(-0.5 * math.expm1(-2e-4))
+    assert hazard.rate_limits["a"] == hazard.events[0].rate_max == close_to(-0.5 * math.log1p(-2e-3) / 1000)
+
+
 def test_a_tree_that_is_not_monotone_in_a_component_is_refused(tmp_path):
     formula, laws = f"<and>{A}<not>{B}</not></and>", dict.fromkeys("AB", law("exponential", 1e-6))
     with pytest.raises(InputError, match=r"components\.b: .* not monotone in this component"):
@@ -104,16 +113,6 @@ def test_an_industrial_tree_in_a_project(tmp_path):
     assert (hazard["design"], hazard["cut_sets"]) == (close_to(1.17058e-3, 1e-5), 392)
 
 
-def by_scram(path, hours):
-    """The probability and the number of cut sets of each top event."""
-    command = [program("scram"), "--bdd", "--probability", "true", "--mission-time", str(hours), path]
-    report = ElementTree.fromstring(subprocess.run(command, capture_output=True, check=True).stdout)
-    return {
-        each.get("name"): (float(each.get("probability")), int(each.get("products")))
-        for each in report.iter("sum-of-products")
-    }
-
-
 def exported(folder, design):
     model = exported_model(list(design.hazards.values()))
     return saved(folder, write_open_psa("Test", model.tree, model.laws, model.tops), "exported.xml")
@@ -121,7 +120,7 @@ def exported(folder, design):
 
 def test_scram_agrees_on_the_exported_agv_tree(tmp_path):
     (hazard,) = safemon_json("derive", AGV, "--open-psa", tmp_path / "agv.xml")["hazards"]
-    assert by_scram(tmp_path / "agv.xml", 8760) == {"CSSense": (close_to(hazard["design"], 1e-5), 19)}
+    assert scram(tmp_path / "agv.xml") == {"CSSense": (close_to(hazard["design"], 1e-5), 19)}
 
 
 def test_scram_agrees_on_hazards_with_different_measures_and_intervals(tmp_path):
@@ -129,7 +128,7 @@ def test_scram_agrees_on_hazards_with_different_measures_and_intervals(tmp_path)
     document = project({"and": ["A", "B"]}, {"A": 1e-4, "B": 1e-4}, common_cause=groups)
     document["hazards"]["k"] = {**document["hazards"]["h"], "measure": "unreliability", "interval": 300}
     design = designed(document)
-    assert by_scram(exported(tmp_path, design), 8760) == {
+    assert scram(exported(tmp_path, design)) == {
         f"{name}-Top": (close_to(hazard.design, 1e-5), 2) for name, hazard in design.hazards.items()
     }
 
@@ -147,4 +146,4 @@ def test_scram_agrees_on_the_average_of_the_shutdown_function(tmp_path):
 def test_scram_agrees_on_a_hazard_that_is_one_event(tmp_path):
     document = project({"or": ["A"]}, {"A": 1e-6})
     document["hazards"]["h"]["top"] = "A"
-    assert list(by_scram(exported(tmp_path, designed(document)), 1000).values()) == [(close_to(1e-3), 1)]
+    assert list(scram(exported(tmp_path, designed(document))).values()) == [(close_to(1e-3), 1)]
