@@ -15,7 +15,7 @@ from contracts.verdict.assumptions import assumption_findings, field_coverage, i
 from contracts.verdict.doubts import record_doubts
 from contracts.verdict.results import LEVELS, AssetShare, BasicEventVerdict, Finding, SourceShare, Status
 from contracts.verdict.tally import Counts, Tally
-from contracts.verdict.wording import percent, withheld
+from contracts.verdict.wording import multiple, percent, withheld
 
 _WORST_ASSETS = 10
 _RECENT_SECONDS = 30 * SECONDS_PER_DAY
@@ -140,9 +140,7 @@ def _against_limit(rate: float, limit: float) -> str:
         return "the design leaves this part no budget"
     ratio = rate / limit
     return (
-        f"{figure(ratio, 2 if ratio >= 2 else 3)} times the limit"
-        if reaches(rate, limit)
-        else f"{percent(ratio, 2)} of the limit"
+        f"{multiple(ratio)} times the limit" if reaches(rate, limit) else f"{percent(ratio, 2)} of the limit"
     )
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from analysis.errors import InputError
-from analysis.figures import counted, figure
+from analysis.figures import counted
 from analysis.measures.laws import Rates
 from contracts.design.contract import Contract
 from contracts.design.design import Design
@@ -15,7 +15,7 @@ from contracts.verdict.alarms import in_source, reaches
 from contracts.verdict.live_rates import assumed_rates, live_rates
 from contracts.verdict.results import FLAGS, LEVELS, BasicEventVerdict, Finding, Status, TopEventVerdict
 from contracts.verdict.tally import Counts, Tally
-from contracts.verdict.wording import listed, percent, withheld
+from contracts.verdict.wording import listed, multiple, percent, withheld
 
 _CUT_SETS_SHOWN = 10
 
@@ -174,7 +174,7 @@ def _share(value: float, limit: float) -> str:
         return "certain to occur"
     ratio = value / limit
     return (
-        f"{figure(ratio)} times its limit" if reaches(value, limit) else f"{percent(ratio, 3)} of its limit"
+        f"{multiple(ratio)} times its limit" if reaches(value, limit) else f"{percent(ratio, 3)} of its limit"
     )
 
 

@@ -25,6 +25,11 @@ def percent(share: float, digits: int = 4) -> str:
     return f"{figure(100 * share, digits)} %"
 
 
+def multiple(ratio: float) -> str:
+    """Near 1 a third digit tells; further out it only distracts."""
+    return figure(ratio, 2 if ratio >= 2 else 3)
+
+
 def withheld(findings: Sequence[Finding]) -> str:
-    doubts = list(dict.fromkeys(finding.flag for finding in findings if finding.doubt))
+    doubts = list(dict.fromkeys(finding.flag.replace("_", " ") for finding in findings if finding.doubt))
     return f"but doubt ({', '.join(doubts)}) withholds verified"

@@ -1,5 +1,6 @@
 """Builds the command line, and turns errors into messages and exit statuses."""
 
+import io
 import os
 import sys
 from importlib import import_module
@@ -53,6 +54,8 @@ def build_app(only: str | None = None) -> typer.Typer:
 def main() -> None:
     # No matrix here is large, and OpenBLAS's idle threads burn a tenth of a second for each core at start-up.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # for a terminal or pipe that is not UTF-8
     show_logged_warnings()
     try:
         build_app(sys.argv[1] if len(sys.argv) > 1 else None)()

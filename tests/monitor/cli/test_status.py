@@ -88,6 +88,12 @@ def test_bad_usage_names_its_cause(project, options, cause):
     assert cause in safemon("status", project, *options, cwd=project.parent, expect=2).stderr
 
 
+def test_a_name_that_the_terminal_cannot_show_is_spelled_out(project, monkeypatch):
+    project.write_text(project.read_text().replace("name: AGV", "name: Café"), encoding="utf-8")
+    monkeypatch.setenv("PYTHONIOENCODING", "ascii")
+    assert "Caf\\xe9" in safemon("status", project).stdout
+
+
 def test_a_daemon_that_is_away_is_named():
     address = f"127.0.0.1:{free_port()}"
     assert (
