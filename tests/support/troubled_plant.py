@@ -84,8 +84,8 @@ def _events(now, text):
         for days_ago in range(690, -1, -30):
             yield event("exposure", asset, days_ago, hours=700, since=now - (days_ago + 30) * DAY)
         yield event("proof_test", asset, 200 if asset else 500, component="sensor", result="pass")
-    for number in range(36):
-        asset = 7 if number % 2 else number
+    for number in range(56):
+        asset = 7 if number % 2 else number // 2
         yield failure(asset, 2 + 2 * number, "valve", "DU", unit=f"A{text}", note=f"Stuck on test{text}")
     yield failure(7, 4.2, "valve", "DU", unit="B")
     yield failure(3, 400, "sensor", "DD", id=f"twice{text}")
