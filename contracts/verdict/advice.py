@@ -36,9 +36,7 @@ def advise(live: LiveHazard, verdict: BasicEventVerdict) -> ComponentAdvice | No
         advised = max(allowed_interval(longest) or 0.0, current if current <= longest else 0.0) or None
         reason = f"as with every part at its bound the hazard meets its limit {_up_to(longest)}"
 
-    basis = (
-        "" if design_rate * hours >= 1 or tally.pool.undetected else ", which so few hours leave to the prior"
-    )
+    basis = "" if design_rate * hours >= 1 or tally.pool.undetected else ", on too few hours to trust it"
     text = f"The Bayesian undetected rate is {figure(belief.mean)} per hour{basis}. "
     text += f"{_step(current, advised)}, {reason}."
     if belief.mean > design_rate and supported < current / 2:

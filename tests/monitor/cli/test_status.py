@@ -2,10 +2,10 @@ import shutil
 from pathlib import Path
 
 import pytest
-from adapters.store.store import Mode, open_store
 
 from adapters.assessment import assess_and_record
 from adapters.formats.project_file import load_design
+from adapters.store.store import Mode, open_store
 from tests.support.product import AGV, safemon, safemon_json
 from tests.support.servers import free_port
 from tests.support.verdicts import NOW, day, failure, hours, near, write
