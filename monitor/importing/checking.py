@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from contextlib import closing
 from typing import Any
 
+from adapters.formats.tables.cells import PLACEHOLDERS
 from adapters.formats.tables.conventions import FileError
 from adapters.formats.tables.drafts import Fault, checked, numbered, numbered_within
 from adapters.formats.tables.occurrences import Occurrences
@@ -102,7 +103,7 @@ class Check:
         )
 
     def _has_content(self, record: Any) -> bool:
-        return not self._source.table or any(str(cell).strip() for cell in record)
+        return not self._source.table or any(str(cell).strip() not in PLACEHOLDERS for cell in record)
 
     def _reject(self, number: int, record: Any, fault: Fault) -> None:
         table, place = self._source.table, f"{self._source.place} {number}"

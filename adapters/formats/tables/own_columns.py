@@ -7,7 +7,7 @@ from typing import Any
 from adapters.formats.tables.cells import PLACEHOLDERS, CellReader
 from adapters.formats.tables.conventions import FileError
 from adapters.formats.tables.drafts import Draft, Fault
-from adapters.formats.tables.table import Table, Unreadable, column_key, find_columns, no_header
+from adapters.formats.tables.table import Table, Unreadable, cell_text, column_key, find_columns, no_header
 from analysis.errors import InputError
 from contracts.events.event import EVENT_KEYS, OWN_KEYS, SHARED_KEYS
 from contracts.events.rejects import may_report_failure
@@ -67,14 +67,15 @@ class OwnColumns:
             except FileError:
                 raise
             except InputError as error:
+                fields[key] = cell_text(cell)
                 if self._matters(key, row):
                     cause = cause or f"{key}: {error.cause}"
         if cause:
             return (Fault(cause, self.may_report_failure(row)),)
-        if fields.get("count", 1) != 1 and not self._matters("count", row):
+        if isinstance(count := fields.get("count"), int) and count != 1 and not self._matters("count", row):
             self._remark("only a failure has a count, so this row counts once")
         for index, heading in self._others:
-            if text := str(row[index]).strip():
+            if text := cell_text(row[index]):
                 fields[heading] = text
         return (fields,) if fields else ()
 

@@ -73,9 +73,13 @@ class Table:
         cells = {}
         for index, (heading, cell) in enumerate(zip_longest(self.header, row, fillvalue=""), 1):
             name = heading.strip()
-            if text := cell.cause if isinstance(cell, Unreadable) else str(cell).strip():
+            if text := cell_text(cell):
                 cells[name if name and name not in cells else f"column {index}"] = text
         return cells
+
+
+def cell_text(cell: object) -> str:
+    return cell.cause if isinstance(cell, Unreadable) else str(cell).strip()
 
 
 def column_key(name: object) -> str:

@@ -42,6 +42,15 @@ def test_placeholders_are_empty_except_where_they_could_change_a_count(tmp_path)
     assert read(path).column("asset") == ["NA"]
 
 
+def test_a_row_of_dashes_is_an_empty_row(tmp_path):
+    findings = read(saved(tmp_path, failures("id", "f1") + "--,,-\n")).findings
+    assert (findings.rows, findings.rows_left_out) == (1, 0)
+
+
+def test_a_row_with_nothing_readable_is_bad_and_not_empty(tmp_path):
+    assert "line 2: type: is missing" in refusal(saved(tmp_path, "type,asset,time,hours\n,,,lidar failed\n"))
+
+
 def test_a_count_on_another_type_is_warned_of(tmp_path):
     reading = read(saved(tmp_path, "type,asset,time,code,count\ndiagnostic,a,2025-01-01,E1,3\n"))
     assert "line 2: only a failure has a count" in reading.warnings
