@@ -85,6 +85,8 @@ class EventLog:
         logged = list(zip(numbers, series, events, strict=True))
         if stored == len(events):
             return logged
+        if standing == Standing():
+            self._release_from_imports(digests)
         new = sorted(self._database.integers("number", f"events WHERE number >= {first}"))
         return [logged[number - first] for (number,) in new]
 
@@ -106,6 +108,16 @@ class EventLog:
         sql = f"SELECT {_READ} FROM events WHERE series IN {series} AND retraction = ''"
         for row in self._database.stream(sql + " ORDER BY series, time, hours, number"):
             yield row[0], row[1], self._event(row)
+
+    def _release_from_imports(self, digests: Sequence[bytes]) -> None:
+        """Undoing an import must not withdraw an event that also came live, whichever came first."""
+        if self._database.value("SELECT 1 FROM batches LIMIT 1"):
+            self._database.execute_given(
+                "digest bytes",
+                [(digest,) for digest in digests],
+                "UPDATE events SET batch = '' "
+                "WHERE digest IN (SELECT digest FROM given) AND batch <> '' AND retraction = ''",
+            )
 
     def _event(self, row: Sequence[Any]) -> Event:
         return Event._make((self._catalog.series[row[1]], *row[2:6], bool(row[6]), *row[7:15]))

@@ -16,7 +16,8 @@ from contracts.evidence import (
 )
 from contracts.totals.coincidences import Pair
 from contracts.totals.credits import DAY, HOUR, SECOND
-from contracts.totals.periods import Kind, PeriodRows, daily_totals
+from contracts.totals.daily import FleetRows
+from contracts.totals.periods import PeriodRows
 from contracts.totals.sums import ALL_HISTORY, NEVER, Sums, Totals, period_sums, sums_until
 
 _END_OF_HISTORY = NEVER // DAY
@@ -42,13 +43,19 @@ class EvidenceReader:
         }
 
     def daily(self) -> dict[AssetPatterns, DailyTotals]:
-        daily = {}
-        for patterns in self._query.asset_patterns:
-            days: defaultdict[Kind, dict[int, tuple[int, int]]] = defaultdict(dict)
-            for (kind, day), entry in self._ledger.sums.fleet(patterns).items():
-                days[self._catalog.kinds[kind]][day] = entry
-            daily[patterns] = daily_totals(days, self._query.last_day)
-        return daily
+        return {patterns: self._fleet(patterns).totals() for patterns in self._query.asset_patterns}
+
+    def _fleet(self, patterns: AssetPatterns) -> FleetRows:
+        tables, last_day = self._ledger.sums, self._query.last_day
+        is_kept = last_day is None and patterns in tables.cuts.fleets
+        rows = self._ledger.fleets.pop(patterns, None) if is_kept else None
+        if rows is None or rows.revision < tables.last_removal:
+            rows = FleetRows(last_day)
+        rows.update(tables.fleet(patterns, rows.revision), self._catalog.kinds)
+        rows.revision = tables.revision
+        if is_kept:
+            self._ledger.fleets[patterns] = rows
+        return rows
 
     def _kept(self, first_day: int) -> PeriodRows:
         tables = self._ledger.sums

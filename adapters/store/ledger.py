@@ -13,7 +13,9 @@ from adapters.store.meters import Meters
 from adapters.store.sum_tables import Cuts, SumTables
 from adapters.store.tested_hours import TestedHours
 from contracts.events.event import Event
+from contracts.evidence import AssetPatterns
 from contracts.totals.coincidences import takes_part
+from contracts.totals.daily import FleetRows
 from contracts.totals.periods import PeriodRows
 from contracts.totals.sums import DayTally, NewReading
 
@@ -36,6 +38,7 @@ class Ledger:
         self.conflicts = Conflicts(database, self.catalog, self.log)
         self.periods: dict[int, PeriodRows] = {}
         """As last read, by first day."""
+        self.fleets: dict[AssetPatterns, FleetRows] = {}
         self._meters = Meters(database)
 
     def catch_up(self) -> None:

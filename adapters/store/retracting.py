@@ -45,12 +45,15 @@ def withdraw_copies(ledger: Ledger, table: str, digests: Sequence[bytes], standi
         + " AND batch = (SELECT min(batch) FROM given)" * bool(standing.undone)
     )
     marks = "retraction = (SELECT min(retraction) FROM given), undone = (SELECT min(undone) FROM given)"
-    returned = "series" if table == "events" else "NULL"
-    marked = ledger.database.rows_given(
-        columns, given, f"UPDATE {table} SET {marks} WHERE {copies} RETURNING {returned}"
+    database = ledger.database
+    series = (
+        database.rows_given(columns, given, f"SELECT series FROM events WHERE {copies}")
+        if table == "events"
+        else ()
     )
-    if series := {row[0] for row in marked} - {None}:
-        ledger.recount(series)
+    database.execute_given(columns, given, f"UPDATE {table} SET {marks} WHERE {copies}")
+    if series:
+        ledger.recount({row[0] for row in series})
 
 
 def _selections(ledger: Ledger, retraction: Retraction) -> list[Selection]:

@@ -62,7 +62,8 @@ _FIRST = (
     + ", revision BIGINT NOT NULL, PRIMARY KEY (first_day, series)) {CLUSTERED}",
     """CREATE TABLE fleet_totals (
     fleet BIGINT NOT NULL, kind BIGINT NOT NULL, day BIGINT NOT NULL,
-    amount {EXACT} NOT NULL, slope {EXACT} NOT NULL, PRIMARY KEY (fleet, kind, day)) {CLUSTERED}""",
+    amount {EXACT} NOT NULL, slope {EXACT} NOT NULL, revision BIGINT NOT NULL,
+    PRIMARY KEY (fleet, kind, day)) {CLUSTERED}""",
     """CREATE TABLE tested_hours (
     test BIGINT NOT NULL, series BIGINT NOT NULL, amount {EXACT} NOT NULL,
     PRIMARY KEY (test, series)) {CLUSTERED}""",

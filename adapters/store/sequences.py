@@ -25,8 +25,10 @@ def note_sequences(ledger: Ledger, events: Sequence[Event], now: float) -> None:
     these = f"WHERE asset IN {listed(list(seen))}"
     counts = {row[0]: row[1:] for row in database.integers("asset, time, seq", f"sequences {these}")}
     gaps: defaultdict[int, list[OpenGap]] = defaultdict(list)
-    for row in sorted(database.rows(f"DELETE FROM sequence_gaps {these} RETURNING *")):
+    for row in sorted(database.rows(f"SELECT * FROM sequence_gaps {these}")):
         gaps[row[0]].append(row[1:])
+    if gaps:
+        database.execute(f"DELETE FROM sequence_gaps WHERE asset IN {listed(list(gaps))}")
     rows = []
     for asset, new in seen.items():
         new.sort()
@@ -46,11 +48,15 @@ def note_sequences(ledger: Ledger, events: Sequence[Event], now: float) -> None:
 
 def take_gaps(ledger: Ledger, noticed_before: float) -> list[SequenceGap]:
     taken = ledger.database.rows(
-        "DELETE FROM sequence_gaps WHERE (asset, first_seq) IN "
-        "(SELECT asset, first_seq FROM sequence_gaps WHERE noticed < ? LIMIT ?) RETURNING *",
+        "SELECT asset, first_seq, last_seq FROM sequence_gaps WHERE noticed < ? LIMIT ?",
         noticed_before,
         _MOST_TAKEN,
     )
+    ledger.database.execute_given(
+        "asset int, first_seq int",
+        [row[:2] for row in taken],
+        "DELETE FROM sequence_gaps WHERE (asset, first_seq) IN (SELECT * FROM given)",
+    )
     return sorted(
-        SequenceGap(ledger.catalog.series[asset].asset, first, last) for asset, first, last, _ in taken
+        SequenceGap(ledger.catalog.series[asset].asset, first, last) for asset, first, last in taken
     )

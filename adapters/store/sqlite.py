@@ -29,7 +29,13 @@ _TYPES = {
 }
 # Few sizes of statement keep them all prepared; large ones seldom hand over the interpreter's lock.
 _ROWS_PER_STATEMENT = (512, 64, 8, 1)
-_SETTINGS = ("synchronous = FULL", "cache_size = -32768", "wal_autocheckpoint = 16384", "temp_store = MEMORY")
+_SETTINGS = (
+    "synchronous = FULL",
+    "cache_size = -32768",
+    "wal_autocheckpoint = 16384",
+    "journal_size_limit = 134217728",
+    "temp_store = MEMORY",
+)
 _CAUSES = {
     sqlite3.SQLITE_BUSY: "the store is locked by another process",
     sqlite3.SQLITE_FULL: "the disk is full",
@@ -61,8 +67,7 @@ class Sqlite(Database):
         return self._connection.execute(sql, parameters).fetchall()
 
     def stream(self, sql: str, *parameters: object) -> Iterator[Any]:
-        with closing(self._connection.execute(sql, parameters)) as cursor:
-            yield from cursor
+        return self._connection.execute(sql, parameters)
 
     def integers(self, columns: str, source: str) -> list[Any]:
         # As one value, because the driver gives up the interpreter's lock for every row.

@@ -46,7 +46,7 @@ class SumTables:
         self._matches = cache(matches)
         self.cuts = Cuts()
         self.revision = 0
-        """Counts the changes to `totals`, whose rows each hold the last that touched them."""
+        """Counts changes. Each row of `totals` and `fleet_totals` holds the last one that touched it."""
         self.last_removal = 0
         """The revision at which rows were last deleted."""
 
@@ -90,9 +90,10 @@ class SumTables:
         """For one of the periods in `cuts`, the series that changed after that revision."""
         return self._totals(f"first_day = {first_day} AND revision > {after}")
 
-    def fleet(self, patterns: AssetPatterns) -> FleetDays:
+    def fleet(self, patterns: AssetPatterns, after: int = -1) -> FleetDays:
+        """For one of the fleets in `cuts`, only the days that changed after that revision."""
         if patterns in self.cuts.fleets:
-            source = f"fleet_totals WHERE fleet = {self.cuts.fleets.index(patterns)}"
+            source = f"fleet_totals WHERE fleet = {self.cuts.fleets.index(patterns)} AND revision > {after}"
             rows = self._database.integers("kind, day, amount, slope", source)
             return {(kind, day): (amount, slope) for kind, day, amount, slope in rows}
         every = enumerate(self._catalog.series)
@@ -126,12 +127,12 @@ class SumTables:
             if patterns != ALL_ASSETS:
                 entries = [each for each in entries if self._matches(series[each[0][0]].asset, patterns)]
             for (kind, day), (amount, slope) in self._by_kind(entries).items():
-                rows.append((fleet, kind, day, sign * amount, sign * slope))
+                rows.append((fleet, kind, day, sign * amount, sign * slope, self.revision))
         self._database.execute_given(
-            "fleet int, kind int, day int, amount exact, slope exact",
+            "fleet int, kind int, day int, amount exact, slope exact, revision int",
             rows,
             "INSERT INTO fleet_totals AS old SELECT * FROM given WHERE true ON CONFLICT (fleet, kind, day) "
-            f"DO UPDATE SET amount = {add('old.amount', 'excluded.amount')}, "
+            f"DO UPDATE SET revision = excluded.revision, amount = {add('old.amount', 'excluded.amount')}, "
             f"slope = {add('old.slope', 'excluded.slope')}",
         )
 

@@ -26,6 +26,8 @@ _COMPARED = {
     "coincidences": ("asset, series, later_series", 1, "true"),
     "conflicts": ("series, day", 0, "true"),
 }
+_REVISED = ("totals", "fleet_totals")
+"""Their last column only says when a row was written."""
 
 
 @dataclass
@@ -109,9 +111,8 @@ def _differing(ledger: Ledger, recount: Ledger, table: str) -> Iterator[int]:
     key, series_column, telling = _COMPARED[table]
 
     def rows(of: Ledger) -> Iterator[tuple[Any, list[str]]]:
-        # The last column of `totals` only says when a row was written.
         for row in of.database.stream(f"SELECT {key}, {table}.* FROM {table} WHERE {telling} ORDER BY {key}"):
-            yield row[: key.count(",") + 1], list(map(str, row[:-1] if table == "totals" else row))
+            yield row[: key.count(",") + 1], list(map(str, row[:-1] if table in _REVISED else row))
 
     for own_key, group in groupby(merge(rows(ledger), rows(recount)), key=itemgetter(0)):
         first, *others = group

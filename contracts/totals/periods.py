@@ -1,14 +1,12 @@
-"""From the totals of series to the evidence that the verdict reads."""
+"""From the totals of series to each asset's rows in the evidence."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import reduce
 from typing import Any
 
-import numpy as np
-
 from contracts.events.event import Series
-from contracts.evidence import DailySeries, DailyTotals, HoursKind, ReportKind, Reports, Stream
+from contracts.evidence import HoursKind, ReportKind, Reports, Stream
 from contracts.totals.credits import DAY, HOUR, SECOND
 from contracts.totals.sums import Sums, merged
 
@@ -59,39 +57,6 @@ class PeriodRows:
     def _of(self, kind_type: type) -> dict[Any, list[Any]]:
         kinds = sorted(kind for kind in self._rows if isinstance(kind, kind_type))
         return {kind: rows for kind in kinds if (rows := list(filter(None, self._rows[kind].values())))}
-
-
-def daily_totals(days: Mapping[Kind, Mapping[int, tuple[int, int]]], last_day: int | None) -> DailyTotals:
-    """`days` holds each kind's amount and slope by day."""
-    hours, occurrences = {}, {}
-    for kind, entries in sorted(days.items()):
-        kept = sorted(entry for entry in entries.items() if last_day is None or entry[0] <= last_day)
-        series = _daily_series(kept, last_day, HOUR if isinstance(kind, HoursKind) else 1)
-        if not len(series.days):
-            continue
-        if isinstance(kind, HoursKind):
-            hours[kind] = series
-        else:
-            occurrences[kind] = series
-    return DailyTotals(hours, occurrences)
-
-
-def _daily_series(
-    entries: Collection[tuple[int, tuple[int, int]]], last_day: int | None, unit: int
-) -> DailySeries:
-    runs: list[tuple[int, int, float]] = []  # the first day, the number of days, the amount of each
-    level = after = 0
-    for day, (amount, slope) in entries:
-        if level:
-            runs.append((after, day - after, level / unit))
-        if level + amount:
-            runs.append((day, 1, (level + amount) / unit))
-        level, after = level + slope, day + 1
-    if level and last_day is not None:
-        runs.append((after, last_day + 1 - after, level / unit))
-    starts, lengths = (np.array([run[index] for run in runs], np.int64) for index in (0, 1))
-    days = np.repeat(starts - (np.cumsum(lengths) - lengths), lengths) + np.arange(lengths.sum())
-    return DailySeries(days, np.repeat(np.array([run[2] for run in runs], np.float64), lengths))
 
 
 def _stream(key: tuple[str, str], sums: Sums) -> Stream:

@@ -125,6 +125,14 @@ def test_an_import_can_be_undone_and_done_afresh_any_number_of_times(store):
         store.write(items, arrival=NOW, batch=batch)
 
 
+def test_undoing_an_import_leaves_what_also_came_live_whichever_came_first(store):
+    batch = Batch.new("log.csv", NOW)
+    store.write([failure(0)], arrival=NOW)
+    store.write([failure(0), failure(1), failure(2)], arrival=NOW, batch=batch)
+    store.write([failure(1)], arrival=NOW)
+    assert (retract(store, batch=batch.id), failures(store)) == ((1, 0), 2)
+
+
 def test_a_retraction_that_names_nothing_is_refused_whole(store):
     store.write([failure(0), failure(1)], arrival=NOW, batch=Batch("b1", NOW, "x"))
     store.write([failure(0)], arrival=NOW, batch=Batch("b2", NOW, "x"))
