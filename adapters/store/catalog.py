@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
+from sys import intern
 
 from adapters.store.database import Database
 from contracts.events.event import Series
@@ -24,7 +25,7 @@ class Catalog:
         self.id_scopes: list[int] = []
         """Within an asset and a type, an id must not be used twice."""
         self._first_of_kind: dict[HoursKind | ReportKind, int] = {}
-        self._first_of_scope: dict[tuple[str, str], int] = {}
+        self._first_of_scope: defaultdict[str, dict[str, int]] = defaultdict(dict)
 
     def refresh(self) -> None:
         new = self._database.rows(
@@ -32,7 +33,7 @@ class Catalog:
             len(self.series),
         )
         for row in new:
-            self._note(Series._make(row))
+            self._note(Series._make(map(intern, row)))
 
     def numbered(self, series: Sequence[Series]) -> list[int]:
         """The number of each, adding those that are new."""
@@ -61,7 +62,7 @@ class Catalog:
         self.numbers[series] = number
         self.kinds.append(kind if first == number else self.kinds[first])
         self.kind_numbers.append(first)
-        self.id_scopes.append(self._first_of_scope.setdefault((series.asset, series.type), number))
+        self.id_scopes.append(self._first_of_scope[series.type].setdefault(series.asset, number))
         self.of_asset[series.asset].append(number)
         if series.type == "proof_test":
             self.tests_of_asset.setdefault(series.asset, []).append(number)

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 from hashlib import blake2b
 from struct import Struct
+from sys import intern
 from typing import Any
 
 from analysis.errors import InputError
@@ -149,7 +150,7 @@ def _checked_series(
         source=values.text(source, "source") or FIELD_SOURCE,
         unit=values.text(unit, "unit"),
     )
-    return series, _identity_of(series)
+    return Series._make(map(intern, series)), _identity_of(series)
 
 
 def _outcome(event_type: str, written: object) -> str:
