@@ -7,6 +7,7 @@ from adapters.drawing.diagram import STATE_SIGNS
 from analysis.figures import amount, calendar_time, counted, figure
 from analysis.units import HOURS_PER_YEAR
 from contracts.verdict.results import BasicEventVerdict, Flag, TopEventVerdict, Verdict
+from contracts.verdict.wording import multiple
 
 MEASURES = {
     "pfd": "probability of failure on demand at the end of the test interval",
@@ -63,7 +64,7 @@ def budget(share: float | None) -> str:
     if share < 1:
         # Rounding must not say that the budget is used up.
         share = min(share, 0.999)
-    return percent(share) if share < 2 else f"{figure(share, 2)}×"
+    return percent(share) if share < 2 else f"{multiple(share)}×"
 
 
 def moment(time: float | datetime) -> str:
