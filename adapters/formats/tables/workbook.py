@@ -45,7 +45,8 @@ def _explained(place: str) -> Iterator[None]:
     except (KeyboardInterrupt, SystemExit, GeneratorExit):
         raise
     except BaseException as error:  # a panic in calamine's Rust is no Exception
-        raise InputError(f"this is not a readable xlsx, xls or ods workbook ({error})", place=place) from None
+        cause = f"this is not a readable xlsx, xls or ods workbook ({str(error) or 'it is damaged'})"
+        raise InputError(cause, place=place) from None
 
 
 def _corrections(path: Path) -> dict[str, Corrections]:
