@@ -23,6 +23,9 @@ _DENSE_STATES = 1500
 # Limits on floating-point operations, each worth several seconds.
 _MAX_SPARSE_WORK = 2e9
 _MAX_FACTORING_WORK = 5e9
+# A matrix whose entries lie this near its diagonal has sparse factors.
+_NARROW_BAND = 450
+_MAX_SWEEPS = 200
 
 
 class TooLargeError(InputError):
@@ -51,17 +54,33 @@ def square_matrix(size: int, sources: ArrayLike, targets: ArrayLike, values: Arr
     return sparse.csr_array((np.asarray(values, dtype=float), places), shape=(size, size))
 
 
-def solve(matrix: sparse.csr_array, right: Floats) -> Floats:
+def solve(matrix: sparse.csr_array, right: Floats, tolerance: float = 1e-12) -> Floats:
     """Solves a system built from a chain: by factoring, or by iteration where the factors would be dense."""
     size = len(right)
-    if size <= _DENSE_STATES or size * _bandwidth(matrix) ** 2 <= _MAX_FACTORING_WORK:
+    band = 0 if size <= _DENSE_STATES else _bandwidth(matrix)
+    if band > _NARROW_BAND and (solution := _iterate(matrix, right, tolerance)) is not None:
+        return solution
+    if band > _NARROW_BAND and size * band**2 > _MAX_FACTORING_WORK:
+        raise TooLargeError(f"the equations of these {size:,} states did not converge; simplify the model")
+    try:
         return splu(matrix.tocsc()).solve(right)
+    except RuntimeError as singular:
+        raise TooLargeError("the rates are too far apart to compute with; check their units") from singular
+
+
+def _iterate(matrix: sparse.csr_array, right: Floats, tolerance: float) -> Floats | None:
     gauss_seidel = splu(sparse.tril(matrix, format="csc"), permc_spec="NATURAL", diag_pivot_thresh=0)
     preconditioner = LinearOperator(matrix.shape, gauss_seidel.solve, dtype=float)
-    solution, failed = gmres(matrix, right, M=preconditioner, rtol=1e-12, atol=0, restart=60, maxiter=30)
-    if not failed:
-        return np.asarray(solution)
-    raise TooLargeError(f"the equations of these {size:,} states did not converge; simplify the model")
+    solution, failed = gmres(matrix, right, M=preconditioner, rtol=tolerance, atol=0, restart=60, maxiter=30)
+    if failed:
+        return None
+    # GMRES is accurate only against the largest entry. These sweeps add no negative terms, so mend the tiny.
+    upper = sparse.triu(matrix, k=1, format="csr")
+    for _ in range(_MAX_SWEEPS):
+        before, solution = solution, gauss_seidel.solve(right - upper @ solution)
+        if np.allclose(before, solution, rtol=tolerance, atol=0):
+            break
+    return np.asarray(solution)
 
 
 def _bandwidth(matrix: sparse.csr_array) -> float:
@@ -185,7 +204,7 @@ def _balance(generator: sparse.csr_array) -> Floats:
     # Fixing the likeliest state, found from slightly discounted times, keeps tiny probabilities accurate.
     leaving = -generator.diagonal()
     discounted = sparse.csr_array(sparse.diags_array(leaving * 1e-3 + leaving.min() * 1e-3) - generator.T)
-    fixed = int(np.argmax(solve(discounted, np.ones(size))))
+    fixed = int(np.argmax(solve(discounted, np.ones(size), tolerance=1e-4)))
     others = np.delete(np.arange(size), fixed)
     inflow = generator[[fixed]].toarray()[0, others]
     relative = np.insert(solve(sparse.csr_array(-generator[others][:, others].T), inflow), fixed, 1)

@@ -46,6 +46,14 @@ def test_a_wide_steady_state_is_found_by_iteration():
     assert (steady[0], steady[7]) == close(((5 / 6) ** 13, (5 / 6) ** 10 / 6**3), 1e-8)
 
 
+def test_a_wide_chain_of_rare_failures_keeps_its_tiny_probabilities():
+    chain, down = independent_parts(12, 1e-5, 0.125), 1e-5 / 0.12501
+    assert chain.steady_state()[-1] == close(down**12, 1e-8)
+    three_down = chain_of([(0, 1, 3e-5), (1, 2, 2e-5), (2, 3, 1e-5), (1, 0, 0.125), (2, 1, 0.25)])
+    expected = three_down.mean_time_to(np.arange(4) == 3)
+    assert chain.mean_time_to(np.arange(2**12) % 8 == 7) == close(expected, 1e-8)
+
+
 def test_an_overloaded_queue_does_not_overflow():
     steady = birth_and_death(3000, 2, 1).steady_state()
     assert steady[-3:] == close([1 / 8, 1 / 4, 1 / 2], 1e-10)
