@@ -42,6 +42,7 @@ class Variable:
     # Open-PSA shares out a group's probability, where a project file shares out its rate.
     weight: float = 1.0
     # None without diagnostics: then every failure waits for the proof test.
+    coverage: float | None = None
     mttr: float | None = None
     interval: float | None = None
     # A common cause lasts until its last member is tested, and some may be at the hazard's interval.

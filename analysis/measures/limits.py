@@ -8,7 +8,7 @@ import numpy as np
 from analysis.fault_tree.laws import Floats
 from analysis.measures.laws import Rates
 from analysis.measures.search import Curves, crossings
-from analysis.measures.states import Rows, Trial
+from analysis.measures.states import Rows
 from analysis.measures.top_value import TopValue
 
 # A rate that fails a part this often in one interval is as good as infinite.
@@ -18,19 +18,19 @@ _SMALLEST, _LARGEST = 1e-300, 1e100
 _TIE = 5e-14
 
 
-def rate_limits(top: TopValue, limit: float, groups: Sequence[Trial]) -> list[float]:
+def rate_limits(top: TopValue, limit: float, groups: Sequence[Sequence[str]]) -> list[float]:
     """For each group of events that share their design rates, the total rate at which `limit` is reached.
 
     All else stays at design. The limit is infinite if no rate reaches it, and 0 if even that misses it.
     """
-    designs = [next(iter(group.values())) for group in groups]
-    splits = [Rates(*(rate / each.total for rate in each)) if each.total else Rates(0, 1) for each in designs]
+    parts = [top.states.variables[top.states.rows_of(group[:1])[0]] for group in groups]
+    splits = [Rates.split(1.0, part.coverage) for part in parts]
 
     def curves(which: Rows, rates: Floats) -> Floats:
         pairs = zip(which, rates.tolist(), strict=True)
         return top.values([dict.fromkeys(groups[k], splits[k].times(rate)) for k, rate in pairs])
 
-    starts = np.array([each.total or 1e-6 / top.setting.interval for each in designs])
+    starts = np.array([sum(part.rates or ()) or 1e-6 / top.setting.interval for part in parts])
     return list(map(float, _scale_limits(top, limit, curves, starts, _highest_rate(top))))
 
 

@@ -44,7 +44,7 @@ def event_table(top: TopValue, compiled: CompiledTree, limit: float) -> tuple[Ev
         searched.sort(key=lambda pair: -_tied(pair[1].fussell_vesely))
         searched = [pair for pair in searched if pair[0].rates][:_SEARCHES_IN_A_LARGE_TREE]
     movable = {
-        each.name: {each.label: each.rates}
+        each.name: [each.label]
         for each, _ in searched
         if each.rates and compiled.is_monotone_in(top.states.names_of([each.label]))
     }

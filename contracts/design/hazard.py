@@ -105,7 +105,7 @@ class HazardDesign:
     @cached_property
     def rate_limits(self) -> Mapping[str, float]:
         """For each component, the whole dangerous rate at which the hazard reaches its limit."""
-        groups = [self._trial({name: self.all_components[name].rates}) for name in self.components]
+        groups = [self.events_of(name) for name in self.components]
         return dict(zip(self.components, limits.rate_limits(self.top_value, self.limit, groups), strict=True))
 
     @cached_property

@@ -108,7 +108,12 @@ def _variable(name: str, event: BasicEvent, given: Event) -> Variable:
     if event.rate is None:
         return Variable(name, (name,), probability=event.probability)
     return Variable(
-        name, (name,), Rates.split(event.rate, event.coverage), mttr=given.mttr, interval=event.interval
+        name,
+        (name,),
+        Rates.split(event.rate, event.coverage),
+        coverage=event.coverage,
+        mttr=given.mttr,
+        interval=event.interval,
     )
 
 

@@ -85,7 +85,7 @@ def by_direct_integration(document):
     intervals = {part[3] for part in parts if part[3]} or {1}
     cycle = min(math.lcm(*intervals), 100 * max(intervals))
     tests = sorted({cycle, *(time for hours in intervals for time in range(0, cycle, hours))})
-    return sum(quad(instant, *ends, epsabs=0, epsrel=1e-11)[0] for ends in pairwise(tests)) / cycle
+    return sum(quad(instant, *ends, epsabs=1e-280, epsrel=1e-11)[0] for ends in pairwise(tests)) / cycle
 
 
 def _holds(tree, name, failed):

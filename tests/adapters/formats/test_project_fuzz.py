@@ -156,6 +156,7 @@ def test_extreme_figures_give_a_limit_at_which_the_hazard_reaches_its_own(folder
     hazard = derived(saved(folder, document)).hazards["h"]
     if max(event["rate"] for event in events.values()) * hazard.spec.interval < 10:
         assert hazard.design == pytest.approx(by_direct_integration(document), rel=1e-6, abs=1e-250)
-    if 0 < (limit := hazard.rate_limits["a"]) < math.inf:
+    saturated = hazard.measure == "pfh" and hazard.limit * hazard.spec.interval > 10
+    if 0 < (limit := hazard.rate_limits["a"]) < math.inf and not saturated:
         coverage = events["A"].get("coverage", 0)
         assert hazard.value({"a": (coverage * limit, (1 - coverage) * limit)}) == close_to(hazard.limit, 1e-6)

@@ -61,8 +61,9 @@ def test_a_common_cause_follows_the_worst_of_its_members():
     assert hazard.value({"a": (0, 5e-6), "b": (0, 2e-6)}) == 5e-3
 
 
-def test_a_limit_keeps_the_design_split_of_detected_and_undetected():
-    events = {"A": {"rate": 1e-6, "coverage": 0.9, "mttr": 8}}
+@pytest.mark.parametrize("rate", [0, 1e-6])
+def test_a_limit_keeps_the_design_split_of_detected_and_undetected(rate):
+    events = {"A": {"rate": rate, "coverage": 0.9, "mttr": 8}}
     assert limit_of(ONE, events, A, measure="pfh", limit=1e-6, detected="trips") == 1e-5
 
 
