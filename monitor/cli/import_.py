@@ -1,5 +1,6 @@
 """`safemon import`: events from files."""
 
+import gc
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -97,6 +98,8 @@ def command(
         dry_run=dry_run,
     )
     paths = [_STANDARD_INPUT if str(file) == "-" else file for file in files]
+    # A chunk holds many thousands of tuples and no cycles, which the collector would search again and again.
+    gc.set_threshold(100_000)
     with progress("Importing") as report:
         summary = import_files(
             design, store_location(project, db), paths, options, lambda share: report(share, 1)
