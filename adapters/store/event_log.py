@@ -55,8 +55,11 @@ class EventLog:
             return []
         first = (self._database.value("SELECT max(number) FROM events") or 0) + 1
         numbers = range(first, first + len(events))
-        all_series, digests, times, sent_times, arrivals, live, *others = zip(*events, strict=True)
-        series = self._catalog.numbered(all_series)
+        # In the order of series, each page of their index is visited once, however small the cache.
+        series = self._catalog.numbered([event.series for event in events])
+        events = [events[index] for index in sorted(range(len(events)), key=series.__getitem__)]
+        series.sort()
+        _, digests, times, sent_times, arrivals, live, *others = zip(*events, strict=True)
         scopes = [self._catalog.id_scopes[number] for number in series] if any(others[4]) else [None]
         optional: tuple[Sequence[Any], ...] = (
             sent_times,

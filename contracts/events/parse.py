@@ -24,6 +24,8 @@ _pack_numbers = Struct(">dddqq").pack
 _ABSENT = float("-inf")
 _HASH_BYTES = 12
 
+_PLAIN_SECONDS = 2**32
+
 
 def parse_event(fields: Mapping[str, Any], arrival: float, live: bool, default_asset: str = "") -> Event:
     """Raises an InputError whose `at` is the key at fault. A null or empty value counts as not given."""
@@ -165,7 +167,9 @@ def _outcome(event_type: str, written: object) -> str:
 
 
 def _optional_time(written: object, key: str) -> float | None:
-    return None if values.is_blank(written) else parse_time(written, key)
+    if type(written) is int and 0 <= written < _PLAIN_SECONDS:
+        return float(written)
+    return None if written is None or values.is_blank(written) else parse_time(written, key)
 
 
 def _counted_time(event_type: str, sent_time: float | None, arrival: float, live: bool) -> float:

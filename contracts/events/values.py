@@ -61,7 +61,7 @@ def truth(value: object, key: str) -> bool:
 
 
 def hours(value: object) -> float:
-    number = _number(value, "hours")
+    number = value if type(value) is float else _number(value, "hours")
     if not 0 <= number <= MAX_HOURS:
         raise InputError(f"must be a number from 0 to {MAX_HOURS:g}, not {_shown(value)}", at=("hours",))
     return number + 0.0  # which also turns -0.0 into 0.0

@@ -68,7 +68,9 @@ class DayTally:
         """By series: the earliest time at which its hours changed."""
 
     def add_report(self, series: int, event: Event) -> None:
-        time, arrival = round(event.time * SECOND), round(event.arrival * SECOND)
+        time = round(event.time * SECOND)
+        # An arrival can reopen a review, which a report of no failures must not do.
+        arrival = round(event.arrival * SECOND) if event.count else -NEVER
         self._add(series, time // DAY, (1, event.count, 0, time, time, arrival, +event.live, 0, 0))
 
     def add_exposure(self, series: int, event: Event, hours: float) -> None:

@@ -108,7 +108,8 @@ def _check_reports(period, inside):
     for key, group in groups.items():
         times = [each.time for each in group]
         assert found[key][1:5] == (len(group), sum(each.count for each in group), min(times), max(times))
-        assert found[key].last_arrival == max(each.arrival for each in group)
+        if arrivals := [each.arrival for each in group if each.count]:
+            assert found[key].last_arrival == max(arrivals)
 
 
 def _check_tests(period, events, inside, start, query):
