@@ -165,7 +165,7 @@ class TopEventVerdict(ContractVerdict):
     longest_interval_hours: float | None
     """The longest interval that meets the limit with every component at its bound."""
     events_involved: tuple[str, ...]
-    """The basic events of the components whose contracts are broken."""
+    """The basic events of the broken components or, with none, of those that break the hazard together."""
     cut_sets_involved: tuple[tuple[str, ...], ...]
     """The most probable minimal cut sets that hold one of them."""
 

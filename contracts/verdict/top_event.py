@@ -30,12 +30,11 @@ class LiveHazard:
     assumed: Mapping[str, float]
 
     def observed(self, source: str | None = None) -> float:
-        return self.hazard.value(
-            {
-                name: self._rates(name, tally.pool if source is None else tally.by_source[source], None)
-                for name, tally in self.tallies.items()
-            }
-        )
+        return self.hazard.value({name: self._observed_rates(name, source) for name in self.tallies})
+
+    def is_above_design(self, name: str, source: str | None) -> bool:
+        """Whether the component's detected or undetected rate is, whatever their sum."""
+        return not all(map(reaches, self.design.components[name].rates, self._observed_rates(name, source)))
 
     def upper_rates(self, level: float) -> dict[str, Rates]:
         return {name: self._rates(name, tally.bounded, level) for name, tally in self.tallies.items()}
@@ -67,6 +66,10 @@ class LiveHazard:
         ]
         return found if len(found) > 1 else []
 
+    def _observed_rates(self, name: str, source: str | None) -> Rates:
+        tally = self.tallies[name]
+        return self._rates(name, tally.pool if source is None else tally.by_source[source], None)
+
     def _rates(self, name: str, counts: Counts, level: float | None) -> Rates:
         part, component = self.design.components[name], self.design.project.components[name]
         if name in self.assumed:
@@ -84,7 +87,7 @@ def judge_top_event(
     uppers = {level: live.upper(level) for level in {*LEVELS.values(), confidence}}
     bound = uppers[confidence]
     status, summary = _judged(live, parts, observed, bound, findings)
-    involved = _involved(parts, status)
+    involved = _involved(live, parts, observed)
     return TopEventVerdict(
         id=contract.id,
         kind="top_event",
@@ -178,12 +181,14 @@ def _share(value: float, limit: float) -> str:
     )
 
 
-def _involved(parts: Sequence[BasicEventVerdict], status: Status) -> list[str]:
-    """The broken components or, where they break the hazard only together, those that diverge."""
-    broken = [str(part.component) for part in parts if part.status == "broken"]
-    if broken or status != "broken":
+def _involved(
+    live: LiveHazard, parts: Sequence[BasicEventVerdict], observed: Mapping[str | None, float]
+) -> list[str]:
+    """The broken components or, where the hazard alone is broken, those that have raised it."""
+    if broken := [str(part.component) for part in parts if part.status == "broken"]:
         return broken
-    return [str(part.component) for part in parts if (part.observed or 0.0) > part.design]
+    breached = [source for source, value in observed.items() if reaches(value, live.hazard.limit)]
+    return [name for name in live.tallies if any(live.is_above_design(name, source) for source in breached)]
 
 
 def _cut_sets(hazard: HazardDesign, components: Sequence[str]) -> tuple[tuple[str, ...], ...]:

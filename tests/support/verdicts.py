@@ -7,10 +7,10 @@ from functools import cache
 from pathlib import Path
 
 import pytest
-from adapters.store.store import Mode, open_store
 
 from adapters.assessment import assess
 from adapters.formats.project_file import load_design
+from adapters.store.store import Mode, open_store
 from contracts.events.parse import parse_event
 from tests.support.product import AGV
 
@@ -54,6 +54,15 @@ def design_of(document):
 
 def pumps(**keys):
     return design_of(project(**keys))
+
+
+def two_parts(valve=None, **keys):
+    """The pump, and a valve that reports its own hours. Either fails the hazard, at about 9e-7 per hour."""
+    document = project(**keys)
+    document["fault_tree"]["gates"]["Top"]["or"].append("Valve")
+    document["fault_tree"]["events"]["Valve"] = {"rate": 1e-7}
+    document["components"]["valve"] = {"events": ["Valve"], **(valve or {})}
+    return design_of(document)
 
 
 @cache

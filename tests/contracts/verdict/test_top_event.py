@@ -3,7 +3,20 @@ import math
 import pytest
 
 from contracts.verdict.results import WhatIf
-from tests.support.verdicts import agv, design_of, failure, hours, near, project, pumps, verdict
+from tests.support.verdicts import (
+    DAY,
+    START,
+    agv,
+    design_of,
+    failure,
+    hours,
+    near,
+    project,
+    pumps,
+    running,
+    two_parts,
+    verdict,
+)
 
 TOP = "obstacle-detection"
 
@@ -17,14 +30,6 @@ def by_hand(control=4e-13, lidar=2e-10):
 
 def states(judged):
     return {node.id: node.state for node in judged.argument if node.state != "ok"}
-
-
-def two_parts(**keys):
-    document = project(**keys)
-    document["fault_tree"]["gates"]["Top"]["or"].append("Valve")
-    document["fault_tree"]["events"]["Valve"] = {"rate": 1e-7}
-    document["components"]["valve"] = {"events": ["Valve"]}
-    return design_of(document)
 
 
 def test_without_data_the_top_event_stands_at_its_design():
@@ -150,6 +155,14 @@ def test_a_shift_from_detected_to_undetected_breaks_the_hazard_at_an_unchanged_t
     assert as_designed.contract("trip").observed == near(mean_unavailability(9e-7, 1e-7), 1e-5)
     assert shifted.contract("trip").observed == near(mean_unavailability(9e-7, 5e-7), 1e-5)
     assert [contract.status for contract in shifted.contracts] == ["broken", "unproven"]
+    assert shifted.contract("trip").cut_sets_involved == (("Pump",),)
+
+
+def test_a_broken_part_breaks_the_hazard_even_where_the_tree_has_room():
+    top, part = verdict(pumps(**DIAGNOSED), hours(1e8), failure(230, "DD")).contracts
+    assert top.observed == near(mean_unavailability(2.3e-6, 1e-7), 1e-5)
+    assert (top.observed < top.limit, part.status, top.status) == (True, "broken", "broken")
+    assert top.summary.endswith("; the contract of pump is broken.")
 
 
 def test_each_share_has_its_own_bound_and_an_uncounted_share_stays_at_design():
@@ -172,6 +185,7 @@ def test_a_what_if_replaces_the_evidence_by_the_assumed_rate(rate, status):
     assert (top.status, lidar.status, control.status) == (status, status, "verified")
     assert (top.observed, top.bound) == (near(by_hand(lidar=rate)),) * 2
     assert (lidar.observed, lidar.bound, lidar.assumed_rate, lidar.flags) == (rate, rate, rate, ())
+    assert lidar.upper == {"70": rate, "90": rate}
     assert (lidar.hours_to_verify, lidar.e_value, lidar.advice) == (near(2.302585 / 1.854216e-8), None, None)
     assert judged.what_if.rates == {"lidar": rate}
 
@@ -189,3 +203,68 @@ def test_a_what_if_on_the_interval_moves_the_limits():
     assert verdict(pumps(), *events).status == "broken"
     assert (top.interval_hours, top.observed, part.limit) == (500, near(7.5e-4), near(2e-6))
     assert judged.status != "broken"
+
+
+def test_one_source_alone_can_break_the_hazard_with_every_part_within_its_contract():
+    field = hours(1e7), hours(1e7, component="valve"), failure(6), failure(6, component="valve")
+    judged = verdict(two_parts(sources={"rig": {}}), *field, hours(1e9, source="rig"))
+    top, *parts = judged.contracts
+    assert "broken" not in [part.status for part in parts]
+    assert (top.status, top.observed) == ("broken", near(1 - (1 - 1e-4) * (1 - 6e-4)))
+    assert "'field' alone the hazard is 1.2 times its limit" in top.summary
+    assert top.events_involved == ("Pump", "Valve")
+
+
+@pytest.mark.parametrize(
+    ("pump_failures", "valve_failures", "involved"),
+    [(20, 20, ()), (95, 20, ("Pump",)), (20, 95, ("Valve",))],
+)
+def test_a_part_that_only_diverges_is_not_blamed(pump_failures, valve_failures, involved):
+    failures = failure(pump_failures), failure(valve_failures, component="valve")
+    top = verdict(two_parts(), hours(1e8), hours(1e8, component="valve"), *failures).contract("trip")
+    assert top.events_involved == involved
+
+
+def test_a_part_at_its_design_rate_is_not_blamed_for_anothers_shift_to_undetected():
+    events = hours(1e8), failure(50, "DD"), failure(50), hours(1e8, component="valve")
+    judged = verdict(two_parts(**DIAGNOSED), *events, failure(10, component="valve"))
+    assert [contract.status == "broken" for contract in judged.contracts] == [True, False, False]
+    assert judged.contract("trip").events_involved == ("Pump",)
+
+
+def test_a_part_without_hours_enters_the_bound_at_its_design_rate():
+    top = verdict(two_parts(), hours(1e7)).contract("trip")
+    assert top.bound == near(1 - (1 - 2.302585e-4) * (1 - 1e-4))
+
+
+def test_the_ten_likeliest_cut_sets_of_a_broken_part_are_named():
+    document, others = project(), [f"E{number}" for number in range(1, 13)]
+    document["fault_tree"]["gates"] = {"Top": {"and": ["Pump", "Any"]}, "Any": {"or": others}}
+    document["fault_tree"]["events"] |= {name: {"probability": int(name[1:]) / 100} for name in others}
+    found = verdict(design_of(document), failure()).contract("trip").cut_sets_involved
+    assert [set(each) for each in found] == [{"Pump", f"E{number}"} for number in range(12, 2, -1)]
+
+
+@pytest.mark.parametrize(("failures", "state"), [(20, "watch"), (95, "challenged")])
+def test_a_node_that_carries_several_contracts_follows_the_worst(failures, state):
+    design = two_parts(valve={"argument": ["G_Component_trip/pump"]})
+    judged = verdict(design, hours(1e8), failure(failures))
+    (node,) = (each for each in judged.argument if each.id == "G_Component_trip/pump")
+    assert (node.contracts, node.state) == (("trip/pump", "trip/valve"), state)
+
+
+def test_an_assumed_rate_without_coverage_is_all_undetected():
+    design = pumps(hazard={"measure": "pfh", "limit": 1e-6, "detected": "trips"})
+    assert verdict(design, what_if=WhatIf(rates={"pump": 3e-7})).contract("trip").observed == near(3e-7)
+
+
+def test_a_remedy_starts_with_no_hours_and_no_pace():
+    how = {"what_if": WhatIf(rates={"pump": 3e-7}), "now": START.timestamp() + 10 * DAY}
+    part = verdict(pumps(), running(0, 10), **how).contract("trip/pump")
+    assert (part.hours_to_verify, part.calendar_hours_to_verify) == (near(1e6 * math.log(10), 1e-9), None)
+    assert part.summary == "Assumed to fail at 3e-7 per hour: 30 % of the limit."
+
+
+def test_a_part_assumed_never_to_fail_keeps_even_a_limit_of_zero():
+    judged = verdict(two_parts(hazard={"limit": 1e-5}), what_if=WhatIf(rates={"pump": 0.0}))
+    assert (judged.contract("trip/pump").limit, judged.contract("trip/pump").status) == (0, "unproven")
