@@ -80,6 +80,7 @@ class Reports(NamedTuple):
     first_time: float
     last_time: float
     last_arrival: float
+    """Of the events whose `count` is above zero. It means nothing where there are none."""
 
 
 class LatestTest(NamedTuple):

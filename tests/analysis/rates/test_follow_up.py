@@ -61,3 +61,16 @@ def test_intervals_round_down_to_customary_ones():
 def test_the_conservative_rate_can_only_be_raised():
     assert conservative_rate(1e-6, 1e-5) == 1e-5
     assert conservative_rate(1e-6, 1e-7) == 2e-6
+
+
+def test_a_rate_exactly_at_its_design_keeps_the_interval():
+    assert proposed_interval(GammaBelief(1, 2**18), 2**-18, 8760) == 8760
+
+
+def test_an_interval_too_short_to_double_into_a_customary_one_is_kept():
+    assert proposed_interval(valves(0), DESIGN, 0.5) == 0.5
+
+
+def test_the_customary_intervals():
+    found = {allowed_interval(730 * months) for months in range(1, 100)}
+    assert sorted(found) == [730 * months for months in (1, 2, 3, 4, 6, 9, 12, 18, 24, 36, 48)]

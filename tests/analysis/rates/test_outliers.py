@@ -36,3 +36,9 @@ def test_against_holm_by_hand(rows):
             break
         expected.add(asset)
     assert set(outliers(failures, hours)) == expected
+
+
+def test_an_idle_asset_does_not_raise_the_correction():
+    # Eight failures on one of two assets: 2 / 256 is within 1 %, where 3 / 256 is not.
+    assert outliers({"a": 8}, {"a": 1.0, "b": 1.0, "idle": 0.0}) == ["a"]
+    assert outliers({"a": 7}, {"a": 1.0, "b": 1.0, "idle": 0.0}) == []

@@ -48,3 +48,10 @@ def test_the_statistic_follows_its_recursion(days):
         means.append(sum(statistics) / len(THETAS))
     failures, expected = np.array(days, dtype=float).T
     assert shiryaev_roberts(failures, expected) == pytest.approx(means, rel=1e-9)
+
+
+@pytest.mark.parametrize(("expected", "start"), [(9.985e-9, None), (9.995e-9, 0)])
+def test_a_rise_begins_at_a_statistic_of_a_thousand(expected, start):
+    by_hand = sum(expected * theta**3 * math.exp((1 - theta) * expected) for theta in THETAS) / len(THETAS)
+    assert (abs(by_hand - 1000) < 1, by_hand < 1000) == (True, start is None)
+    assert start_of_rise(np.array([3.0]), np.array([expected])) == start

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.verdicts import day, failure, hours, near, proof_test, pump, pumps
+from tests.support.verdicts import day, design_of, failure, hours, near, project, proof_test, pump, pumps
 
 MONTH = 730
 
@@ -81,3 +81,54 @@ def test_a_wider_prior_gives_way_to_the_data_sooner():
     prior_hours = 2.9e-6 / (2e-5 - 2.9e-6) ** 2
     expected = (prior_hours * 2.9e-6 + 1) / (prior_hours + 919_800)
     assert advice(1, design=valves(conservative_rate=2e-5)).rate == near(expected)
+
+
+@pytest.mark.parametrize(("detected", "status", "months"), [(90, "verified", 24), (230, "broken", 12)])
+def test_no_lengthening_while_detected_failures_break_the_contract(detected, status, months):
+    design = pumps(
+        event={"rate": 1e-6, "coverage": 0.9, "mttr": 8}, hazard={"measure": "pfd_avg", "interval": 8760}
+    )
+    contract = pump(hours(1e8), failure(detected, "DD"), proof_test(day(2)), design=design)
+    assert (contract.status, contract.advice.advised_interval_hours) == (status, months * MONTH)
+
+
+def test_lengthening_begins_where_the_design_rate_expects_one_failure():
+    design = pumps(event={"rate": 2.0**-18}, hazard={"interval": 8760, "limit": 0.5})
+    assert advice(0, 2**18, design=design).advised_interval_hours == 18 * MONTH
+
+
+@pytest.mark.parametrize(("longest", "advised"), [(14, 13 * MONTH), (13, 13 * MONTH), (12.5, 12 * MONTH)])
+def test_an_uncustomary_interval_is_kept_as_long_as_the_hazard_allows_it(longest, advised):
+    design = pumps(event={"rate": 2.9e-6}, hazard={"interval": 13 * MONTH, "limit": 2.9e-6 * longest * MONTH})
+    assert advice(0, design=design).advised_interval_hours == advised
+
+
+def test_nothing_is_advised_where_the_hazard_allows_less_than_a_month():
+    # The 90 % bound after 10,000 hours is 2.3e-4 per hour, which uses up the limit in 434 hours.
+    assert advice(0, 1e4, design=valves(0.1)).advised_interval_hours is None
+
+
+def test_a_components_own_interval_is_held_to_the_bound_of_its_rate():
+    # At the bound of 5.79e-6 per hour the limit is used up in 6.5 months; at the design rate, in 13.
+    design = valves(2.9e-6 * 13 * MONTH, {"interval": 8760})
+    assert advice(2, design=design).advised_interval_hours == 6 * MONTH
+
+
+def test_events_with_and_without_an_interval_of_their_own_are_lengthened_together():
+    document = project(
+        event={"rate": 2.9e-6, "interval": 8760},
+        hazard={"interval": 8760, "limit": 2 * 2.9e-6 * 19 * MONTH, "method": "rare_event"},
+        component={"events": ["Pump", "Twin"]},
+    )
+    document["fault_tree"]["gates"]["Top"]["or"].append("Twin")
+    document["fault_tree"]["events"]["Twin"] = {"rate": 2.9e-6}
+    assert advice(0, design=design_of(document)).advised_interval_hours == 18 * MONTH
+
+
+@pytest.mark.parametrize(
+    ("failures", "exposure", "warned"), [(0, 3e5, True), (1, 3e5, False), (0, 4e5, False)]
+)
+def test_a_rate_that_is_still_mostly_the_prior_says_so(failures, exposure, warned):
+    text = advice(failures, exposure).text
+    assert text.startswith("The Bayesian undetected rate is ")
+    assert ("on too few hours to trust it" in text) == warned

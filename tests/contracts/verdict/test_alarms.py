@@ -1,8 +1,12 @@
+import math
+from statistics import fmean
+
 import pytest
 
 from contracts.verdict.results import SourceShare
 from tests.support.verdicts import agv, date, day, failure, finding, hours, near, pump, pumps, verdict
 
+THETAS = (1.25, 1.5, 2, 3, 5, 10, 30, 100, 1000, 10000)
 WITH_RIG = {"sources": {"rig": {"acceleration": 10}}}
 
 
@@ -87,8 +91,26 @@ def test_quiet_rig_hours_do_not_dilute_failures_in_the_field():
     )
 
 
+def test_a_rigs_failure_counts_alone_even_before_its_hours_arrive():
+    assert pump(hours(1e9), failure(source="rig"), design=pumps(**WITH_RIG)).status == "broken"
+
+
+def test_quiet_field_hours_do_not_hide_a_rise_on_a_rig():
+    field = [hours(1e7, day(number)) for number in range(995, 1005)]
+    contract = pump(*wearing_out(source="rig"), *field, design=pumps(sources={"rig": {}}))
+    assert finding(contract, "rising").since == date(1003)
+    assert "'rig' alone" in finding(contract, "rising").seen
+
+
 def test_quiet_rig_hours_do_not_hide_a_rise_in_the_field():
     rig = [hours(1e7, day(number), source="rig") for number in range(995, 1005)]
     contract = pump(*wearing_out(), *rig, design=pumps(**WITH_RIG))
     assert finding(contract, "rising").since == date(1003)
     assert "'field' alone" in finding(contract, "rising").seen
+
+
+@pytest.mark.parametrize(("exposure", "confirmed"), [(2610, True), (2640, False)])
+def test_it_takes_an_e_value_of_twenty_to_confirm(exposure, confirmed):
+    by_hand = fmean(theta * math.exp((1 - theta) * 1e-6 * exposure) for theta in THETAS)
+    assert (abs(by_hand - 20) < 0.5, by_hand >= 20) == (True, confirmed)
+    assert ("confirmed" in pump(hours(exposure), failure()).flags) == confirmed

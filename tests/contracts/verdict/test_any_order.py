@@ -1,10 +1,10 @@
 """The verdict depends on which events are stored, and on nothing about how they came."""
 
-from adapters.store.store import Mode, open_store
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from adapters.assessment import assess
+from adapters.store.store import Mode, open_store
 from contracts.verdict.document import status_document
 from tests.support.verdicts import NOW, date, day, design_of, project, store_of, write
 

@@ -11,6 +11,7 @@ from tests.support.verdicts import (
     pump,
     pumps,
     running,
+    two_parts,
     verdict,
 )
 
@@ -74,6 +75,8 @@ def test_a_test_from_an_undeclared_source_or_of_another_asset_releases_nothing()
         ([running(0, 100)], False),
         ([running(0, 101)], True),
         ([running(0, 50), running(50, 101, unit="B")], True),
+        ([running(0, 101, hours=0.5)], True),
+        ([running(0, 101), running(0, 50, unit="B")], True),
         ([running(0, 150), proof_test(day(50))], False),
         ([running(0, 151), proof_test(day(50))], True),
         ([running(0, 50), running(50, 200, hours=0, unit="idle")], False),
@@ -85,6 +88,23 @@ def test_a_test_from_an_undeclared_source_or_of_another_asset_releases_nothing()
 def test_an_asset_that_runs_past_its_interval_is_overdue(events, overdue):
     contract = pump(*events, design=by_tests(per_asset=2))
     assert [(each.flag, each.assets) for each in contract.findings] == [("test_overdue", ("a",))] * overdue
+
+
+@pytest.mark.parametrize("days", [(10, 60), (60, 10)])
+def test_of_tests_from_several_sources_the_latest_counts(days):
+    design = pumps(component={"exposure": "proof_tested"}, hazard={"interval": 2400}, sources={"rig": {}})
+    tests = proof_test(day(days[0])), proof_test(day(days[1]), source="rig")
+    contract = pump(running(0, 150), *tests, design=design)
+    assert (contract.tested_hours, contract.flags) == (24 * 60, ())
+
+
+def test_without_a_number_of_units_an_asset_is_due_from_its_latest_test():
+    tests = proof_test(day(10), unit="A"), proof_test(day(60), unit="B")
+    assert pump(running(0, 150, component="pump"), *tests, design=by_tests(per_asset=None)).flags == ()
+
+
+def test_an_assumed_coverage_of_one_is_not_low_while_every_fault_is_detected():
+    assert pump(hours(1e10), failure(5, "DD"), design=diagnosed(1)).flags == ()
 
 
 def test_overdue_tests_are_looked_for_once_any_test_is_on_record():
@@ -132,6 +152,7 @@ def injections(detected, trials):
 def test_injected_faults_are_trials_and_never_failures(detected, trials, lower, upper, flags):
     contract = pump(*injections(detected, trials), design=diagnosed(0.99))
     estimate = contract.injection_coverage
+    assert (estimate.assumed, estimate.detected, estimate.trials) == (0.99, detected, trials)
     assert (estimate.lower, estimate.upper, contract.flags) == (near(lower), near(upper), flags)
     assert (contract.dangerous_failures, contract.status, contract.field_coverage) == (0, "no_data", None)
 
@@ -165,6 +186,16 @@ def test_two_units_that_fail_together_suggest_a_common_cause(second, window, fla
     assert [(each.assets, each.doubt) for each in contract.findings if each.flag == "common_cause"] == [
         (("a",), False)
     ] * flagged
+
+
+def test_each_component_has_its_own_window_for_a_common_cause():
+    events = [
+        failure(time=day(1, hour), unit=unit, component=name)
+        for name in ("pump", "valve")
+        for unit, hour in (("A", 0), ("B", 30))
+    ]
+    judged = verdict(two_parts(valve={"common_cause_window": 48}), *events)
+    assert ["common_cause" in part.flags for part in judged.contracts[1:]] == [False, True]
 
 
 @pytest.mark.parametrize("own", [3, 5])

@@ -197,3 +197,12 @@ def test_verified_without_a_proof_test_says_so():
 )
 def test_one_plain_sentence_says_how_it_stands(events, sentence):
     assert pump(*events).summary == sentence
+
+
+def test_an_assets_share_adds_up_its_modes_and_its_units():
+    events = hours(10, unit="A"), hours(20, unit="B"), failure(3), failure(4, "DD")
+    assert pump(*events, design=pumps(component={"per_asset": 2})).worst_assets == (AssetShare("a", 7, 60),)
+
+
+def test_an_asset_that_has_reported_once_has_no_pace():
+    assert pump(hours(100), now=START.timestamp() + 2 * DAY).calendar_hours_to_verify is None

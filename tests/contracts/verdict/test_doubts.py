@@ -1,6 +1,6 @@
 import pytest
 
-from adapters.assessment import assess
+from adapters.assessment import assess, unmatched_events
 from adapters.formats.payload import read_payload
 from contracts.records import Retraction
 from tests.support.verdicts import (
@@ -16,6 +16,7 @@ from tests.support.verdicts import (
     pumps,
     running,
     store_of,
+    two_parts,
     verdict,
     write,
 )
@@ -60,6 +61,13 @@ def test_a_project_that_only_a_rig_feeds_is_stale_when_the_rig_stops():
     how = {"design": pumps(sources={"rig": {}}), "live": True}
     assert pump(hours(1, source="rig"), now=NOW + 6 * DAY, **how).flags == ()
     assert pump(hours(1, source="rig"), now=NOW + 8 * DAY, **how).flags == ("stale",)
+
+
+@pytest.mark.parametrize("source", ["field", "rig"])
+def test_one_asset_that_still_reports_keeps_a_fleet_fresh(source):
+    with store_of(hours(1, source=source), live=True) as store:
+        write(store, [hours(1, asset="b", source=source)], arrival=NOW + 10 * DAY, live=True)
+        assert assess(store, pumps(sources={"rig": {}}), now=NOW + 10 * DAY).verdict.contracts[1].flags == ()
 
 
 def test_a_doubt_never_hides_a_breach():
@@ -110,6 +118,36 @@ def test_what_no_component_takes_is_unmatched_and_a_possible_failure_withholds_v
 def test_what_the_project_expects_is_matched_and_not_counted(event):
     judged = verdict(pumps(**KNOWING), ENOUGH, event)
     assert (judged.stored, judged.unmatched, judged.status) == (2, (), "verified")
+
+
+def test_an_unmatched_failure_withholds_verified_whatever_other_assets_report():
+    events = failure(0, component="valve"), failure(asset="b", component="valve")
+    assert pump(ENOUGH, *events).flags == ("uncounted",)
+
+
+def test_the_unmatched_events_are_listed_with_possible_failures_first():
+    design = two_parts(valve={"per_asset": 1, "assets": ["c"]}, **KNOWING)
+    matched = [failure(), code("W7"), hours(1), hours(1, asset="c")]
+    left_over = [failure(asset="b"), hours(3, day(3), asset="b"), hours(2, day(2), component="fan")]
+    with store_of(*matched, *left_over) as store:
+        assessment = assess(store, design, now=NOW)
+        listed = unmatched_events(store, design, assessment, 10)
+    assert [(each.event.series.asset, each.event.hours) for each, _ in listed] == [
+        ("b", None),
+        ("b", 3),
+        ("a", 2),
+    ]
+    assert [(each.name, each.outcome, each.withholds_verified) for each in assessment.verdict.unmatched] == [
+        ("pump", "DU", True),
+        ("", "", False),
+        ("fan", "", False),
+    ]
+
+
+def test_only_the_first_twenty_assets_are_named():
+    assets = [f"a{number:02}" for number in range(25)]
+    (unmatched,) = verdict(pumps(), *(failure(asset=name, component="valve") for name in assets)).unmatched
+    assert (unmatched.events, unmatched.assets) == (25, tuple(assets[:20]))
 
 
 def test_hours_that_name_no_component_need_one_with_per_asset():

@@ -15,6 +15,8 @@ from tests.support.verdicts import (
     pumps,
     running,
     store_of,
+    two_parts,
+    verdict,
 )
 
 METERS = [
@@ -65,6 +67,51 @@ def test_a_long_history_is_thinned_but_keeps_its_failures_and_its_last_day():
     assert 300 < len(points) <= 400
     assert [point.day for point in points if point.new_failures] == [date(777), date(778)]
     assert (points[-1].day, points[-1].exposure_hours) == (date(1999), near(48_000))
+
+
+@pytest.mark.parametrize(("contract", "most"), [("trip/pump", 400), ("trip", 60)])
+def test_a_history_with_failures_on_too_many_days_is_thinned_evenly(contract, most):
+    failures = [failure(time=day(number)) for number in range(1, most // 2 + 2)]
+    points = points_of(pumps(), contract, running(0, 2 * most - 1), *failures)
+    assert [point.day for point in points] == [date(2 * number) for number in range(most)]
+    assert points[-1].failures == len(failures)
+
+
+def test_up_to_half_of_the_points_go_to_days_with_failures():
+    failed = range(1, 60, 2)
+    points = points_of(pumps(), "trip", running(0, 600), *(failure(time=day(number)) for number in failed))
+    assert [point.day for point in points if point.new_failures] == [date(number) for number in failed]
+
+
+def test_a_history_that_just_fits_loses_no_day():
+    assert len(points_of(pumps(), "trip", running(0, 60), failure(time=day(0)))) == 60
+
+
+def test_a_day_adds_up_its_sources_of_the_assets_that_hold_the_component():
+    design = pumps(component={"assets": ["a"]}, sources={"rig": {"acceleration": 10}})
+    events = hours(100), hours(20, source="rig"), failure(), failure(2, source="rig"), hours(7, asset="b")
+    (point,) = points_of(design, "trip/pump", *events)
+    assert (point.failures, point.exposure_hours, point.observed) == (3, 300, 0.01)
+
+
+def test_a_components_history_leaves_out_the_others():
+    (point,) = points_of(two_parts(), "trip/pump", hours(100), failure(time=day(5), component="valve"))
+    assert (point.day, point.failures) == (date(1), 0)
+
+
+def test_a_hazards_history_has_each_part_at_its_bound_and_uncounted_modes_at_design():
+    design = pumps(event={"coverage": 0.9, "mttr": 8}, component={"modes": ["DU"]})
+    (point,) = points_of(design, "trip", hours(1e7), failure(50, "DD"))
+    assert (point.observed, point.upper["90"]) == (near(1e-4), near(1000 * (9e-8 + 2.302585e-7)))
+
+
+def test_one_part_that_counts_only_tested_hours_leaves_the_hazards_past_without_bounds():
+    points = points_of(two_parts(valve={"exposure": "proof_tested"}), "trip", running(0, 3))
+    assert [point.upper["90"] is None for point in points] == [True, True, False]
+
+
+def test_a_past_verdict_is_as_of_the_last_moment_of_its_day():
+    assert verdict(pumps(), at=date(3)).as_of.isoformat() == "2020-01-04T23:59:59.999999+00:00"
 
 
 def test_where_only_tested_hours_count_only_the_last_point_has_bounds():

@@ -5,7 +5,7 @@ from analysis.errors import InputError
 from contracts.events.parse import parse_event
 from contracts.records import Retraction
 from contracts.verdict.days import date_of
-from tests.support.verdicts import DAY, NOW, day, failure, hours, pumps, store_of, write
+from tests.support.verdicts import DAY, NOW, day, failure, finding, hours, pumps, store_of, two_parts, write
 
 
 @pytest.fixture
@@ -44,6 +44,7 @@ def test_a_review_stays_open_when_more_hours_dilute_the_rate(breached):
     write(breached, [hours(1e9, day(2))])
     contract = record(breached, NOW + 1)
     assert (contract.status, contract.flags) == ("verified", ("review_open",))
+    assert str(finding(contract, "review_open").since) == "2026-01-01"
     assert open_ids(breached) == ["trip/pump:1", "trip:1"]
 
 
@@ -80,6 +81,24 @@ def test_a_new_failure_is_news_even_if_a_retraction_keeps_the_count(breached):
     assert open_ids(breached) == ["trip/pump:2", "trip:2"]
 
 
+def test_the_newest_failure_of_any_asset_and_part_is_what_may_be_news():
+    with store_of(failure(), failure(component="valve")) as store:
+        write(store, [failure(asset="b")], arrival=NOW + DAY)
+        judged = assess(store, two_parts(), now=NOW + DAY).verdict
+    assert [contract.last_failure_arrival for contract in judged.contracts] == [NOW + DAY, NOW + DAY, NOW]
+
+
+def test_a_report_of_no_failures_is_no_news(breached):
+    close(breached)
+    write(breached, [failure(0, time=day(30))], arrival=NOW + 2 * DAY)
+    assert (record(breached, NOW + 2 * DAY).status, open_ids(breached)) == ("broken", [])
+
+
+def test_a_reason_may_be_as_long_as_a_note(breached):
+    assert close(breached, reason="x" * 10_000)[0].closure.reason == "x" * 10_000
+    assert open_ids(breached) == []
+
+
 def test_a_contract_that_breaks_again_without_a_new_failure_opens_a_new_review(breached):
     write(breached, [hours(1e9, day(2))])
     close(breached)
@@ -110,6 +129,7 @@ def test_the_review_of_a_contract_that_the_project_no_longer_has_can_be_closed(b
     [
         (["trip", "trip/valve"], {}, r"'trip/valve' names no open review \(open now: trip"),
         (["trip"], {"by": " "}, "by: is missing"),
+        (["trip"], {"reason": "x" * 10_001}, "^reason: is longer than the limit"),
         (["trip"], {"reason": " "}, "reason: is missing"),
     ],
 )
