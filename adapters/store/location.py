@@ -1,8 +1,10 @@
 """Where a store is: a SQLite path or a PostgreSQL URL."""
 
 import re
+from pathlib import Path
 from urllib.parse import unquote
 
+_SQLITE_SIGNATURE = b"SQLite format 3\0"
 _POSTGRES = ("postgresql://", "postgres://")
 # Up to the last @, since people paste passwords that hold an unescaped @ or /.
 _USER_PASSWORD = re.compile(r"^\w[\w+]*://[^:/]*:(.+)@", re.DOTALL)
@@ -11,6 +13,12 @@ _QUERY_PASSWORD = re.compile(r"password=([^&]+)", re.IGNORECASE)
 
 def is_postgres(location: str) -> bool:
     return location.startswith(_POSTGRES)
+
+
+def is_sqlite_file(path: Path) -> bool:
+    """Ask before opening any store: closing a file drops the locks that this process holds on it."""
+    with path.open("rb") as file:
+        return file.read(len(_SQLITE_SIGNATURE)) == _SQLITE_SIGNATURE
 
 
 def shown_location(location: str) -> str:

@@ -14,7 +14,7 @@ def command(
     project: ProjectArgument,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The SQLite file to make.")],
     db: DbOption = None,
-    force: Annotated[bool, typer.Option("--force", help="Replace FILE if it exists.")] = False,
+    force: Annotated[bool, typer.Option("--force", help="Replace an earlier backup at FILE.")] = False,
     json: JsonOption = False,
 ) -> None:
     """Copy the store, from either database, into one SQLite file. A daemon may go on writing.
@@ -22,12 +22,15 @@ def command(
     Example: safemon backup project.yaml -o safemon-2026-03-01.db
     """
     from adapters.store.backup import back_up
+    from adapters.store.location import is_sqlite_file
     from adapters.store.store import Mode, open_store
     from analysis.figures import counted
 
     location = store_location(project, db)
     if output.is_file() and not force:
         raise InputError("exists; choose another name, or replace it with --force", place=str(output))
+    if output.is_file() and output.stat().st_size and not is_sqlite_file(output):
+        raise InputError("is not an earlier backup; choose another name", place=str(output))
     with open_store(location, Mode.READ) as store:
         events = back_up(store, output)
     size = output.stat().st_size

@@ -13,11 +13,13 @@ from typing import TYPE_CHECKING, Annotated, Any, TextIO
 import typer
 
 from analysis.errors import InputError
-from monitor.cli.options import DbOption, ProjectArgument, store_location
+from monitor.cli.options import DbOption, ProjectArgument
 from monitor.cli.output import print_json, print_line, print_warning
 
 if TYPE_CHECKING:
     from contracts.records import Record
+
+_PROJECT_SUFFIXES = (".yaml", ".yml", ".xml")
 
 
 class Format(StrEnum):
@@ -53,8 +55,8 @@ def command(
     write = _write_table if as_csv else _write_lines
     if not project.is_file():
         raise InputError("there is no such project file", place=str(project))
-    if output and output.exists() and any(map(output.samefile, _inputs(project, db))):
-        raise InputError("is the project or its store; choose another name", place=str(output))
+    if output and output.is_file():
+        _check_replaceable(output, project)
     with reading_store(project, db) as store, _opened(output) as file:
         if store is None:
             summary = write((), file)
@@ -68,12 +70,14 @@ def command(
         print_line(f"Wrote {output}: {counted(summary['records'], 'record')}{digest}")
 
 
-def _inputs(project: Path, db: str | None) -> list[Path]:
-    from adapters.store.location import is_postgres
+def _check_replaceable(output: Path, project: Path) -> None:
+    # By its kind, not from the project's list of files: an export must work while the project is wrong.
+    from adapters.store.location import is_sqlite_file
 
-    location = store_location(project, db)
-    store_files = () if is_postgres(location) else (Path(location), Path(location + "-wal"))
-    return list(filter(Path.exists, (project, *store_files)))
+    if is_sqlite_file(output) or output.name.endswith(("-wal", "-shm")):
+        raise InputError("is a database; choose another name", place=str(output))
+    if output.samefile(project) or output.suffix.lower() in _PROJECT_SUFFIXES:
+        raise InputError("may be a file of the project; choose another name", place=str(output))
 
 
 @contextmanager

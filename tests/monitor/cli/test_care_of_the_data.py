@@ -141,13 +141,21 @@ def test_in_a_table_a_cell_that_starts_like_a_formula_stays_text(filled, tmp_pat
     assert cells == ("5000.0", "'=HYPERLINK(1)", "'-A", "'+Grün", "'@lidra")
 
 
-def test_neither_export_nor_backup_overwrites_the_store(filled):
+def test_export_and_backup_replace_their_own_files_but_neither_a_store_nor_the_project(filled, tmp_path):
     store = filled.with_name("safemon.db")
-    before = store.read_bytes()
-    for arguments in (("export", store), ("export", filled), ("backup", store), ("backup", store, "--force")):
-        with pytest.raises(InputError, match="choose another name"):
-            run(arguments[0], filled, "-o", *arguments[1:])
-    assert store.read_bytes() == before
+    for _ in range(2):
+        run("backup", filled, "-o", tmp_path / "copy.db", "--force")
+        run("export", filled, "-o", tmp_path / "all.jsonl")
+    before = {file: file.read_bytes() for file in (store, filled, filled.with_name("argument.gsn.yaml"))}
+    for file in before:
+        for command, *options in (
+            ("export", "--db", tmp_path / "copy.db"),
+            ("backup",),
+            ("backup", "--force"),
+        ):
+            with pytest.raises(InputError, match="choose another name"):
+                run(command, filled, "-o", file, *options)
+    assert {file: file.read_bytes() for file in before} == before
 
 
 def test_backups_taken_during_writes_are_whole_and_consistent(project, db, tmp_path):
