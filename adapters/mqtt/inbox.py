@@ -1,6 +1,8 @@
 """The bounded queue between the socket and the store."""
 
 import asyncio
+import math
+import time
 from collections.abc import Sequence
 from itertools import groupby
 from operator import attrgetter
@@ -12,6 +14,8 @@ WINDOW = 1000
 MAX_MESSAGES = 4000
 MAX_BYTES = 2 * 1024 * 1024
 """Reading pauses at either limit, because some brokers overrun the window that they have agreed to."""
+
+_BACKLOG_SECONDS = 1.5
 
 
 class Sender(Protocol):
@@ -31,6 +35,7 @@ class Inbox:
     def __init__(self) -> None:
         self._waiting: list[Message] = []
         self._bytes = 0
+        self._saturated_since = math.inf
         self._filled = asyncio.Event()
         self._emptied = asyncio.Event()
         self.unacknowledged = 0
@@ -53,8 +58,8 @@ class Inbox:
 
     @property
     def behind(self) -> bool:
-        """Whether the broker seems to hold a backlog for us."""
-        return self.full or self.unacknowledged >= WINDOW
+        """Whether the broker seems to hold a backlog: every batch has ended with as much as we can take."""
+        return bool(self.unacknowledged) and time.monotonic() - self._saturated_since > _BACKLOG_SECONDS
 
     def put(self, message: Message) -> None:
         if not self._waiting:
@@ -78,6 +83,8 @@ class Inbox:
         return batch
 
     def acknowledge(self, batch: Sequence[Message]) -> None:
+        saturated = self.full or self.unacknowledged >= 0.9 * WINDOW
+        self._saturated_since = min(self._saturated_since, time.monotonic()) if saturated else math.inf
         self.unacknowledged -= len(batch)
         for sender, messages in groupby(batch, attrgetter("sender")):
             sender.acknowledge([message.packet_id for message in messages if message.packet_id])

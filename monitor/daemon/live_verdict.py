@@ -19,9 +19,11 @@ _POLL_SECONDS = 0.25
 
 # Assessing competes with intake for the interpreter, so each pause is a multiple of the last one's duration.
 # Each entry is that multiple, and the shortest and longest pause in seconds.
-_PAUSE_WHEN_URGENT = (0.5, 0.05, 5.0)
 _PAUSE_WHEN_CHANGED = (12, 0.25, 15.0)
 _PAUSE_WHEN_UNCHANGED = (100, 2.0, 60.0)
+# A failure waits for the assessment under way, a pause, and the next one. The pause shrinks to fit this.
+_URGENT_SECONDS = 0.6
+_URGENT_MULTIPLE = 3
 
 
 class LiveVerdict:
@@ -75,7 +77,12 @@ class LiveVerdict:
         while not self._rested(_PAUSE_WHEN_UNCHANGED):
             if self._waiters and time.monotonic() - self._finished >= self._duration:
                 return
-            if self._urgent and self._rested(_PAUSE_WHEN_URGENT) and not self._has_backlog():
+            spare = max(_URGENT_SECONDS - 2 * self._duration, self._duration / 10)
+            if (
+                self._urgent
+                and self._rested((_URGENT_MULTIPLE, _LOOK_SECONDS, spare))
+                and not self._has_backlog()
+            ):
                 return
             if self._rested(_PAUSE_WHEN_CHANGED) and time.monotonic() - polled >= _POLL_SECONDS:
                 polled = time.monotonic()

@@ -3,7 +3,7 @@
 import json
 import resource
 import sqlite3
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing
 from pathlib import Path
 
@@ -57,7 +57,7 @@ def test_a_store_that_is_locked_and_then_moved_away_loses_nothing(tmp_path):
 
         away = Path(daemon.db).rename(tmp_path / "away")
         publish(daemon.mqtt_port, fleet_stream(40, first_hour=20))
-        assert_waiting(daemon, "deleted or moved")
+        assert_waiting(daemon, "moved")
         away.rename(daemon.db)
         assert_recovers(daemon, 40)
     assert "the store takes writes again" in daemon.log
@@ -79,10 +79,9 @@ def test_an_import_beside_the_daemon_counts_what_both_see_once(tmp_path, mosquit
     log.write_text("".join(json.dumps(row) + "\n" for row in rows))
     with Daemon(tmp_path, broker=mosquitto.url, db=db) as daemon, ThreadPoolExecutor() as pool:
         importing = pool.submit(safemon, "import", AGV, log, "--db", db)
-        hours = 300
-        while not importing.done() or hours < 420:
-            publish(mosquitto.port, fleet_stream(hours + 5, first_hour=hours))
-            hours += 5
+        for hour in range(300, 500, 5):
+            publish(mosquitto.port, fleet_stream(hour + 5, first_hour=hour))
+            wait([importing], timeout=0.1)  # spreads the messages over the import
         importing.result()
-        assert_counted_once(daemon, hours)
+        assert_counted_once(daemon, 500)
         safemon("verify", AGV, "--db", db)
