@@ -16,14 +16,14 @@ logger = logging.getLogger(__name__)
 
 _LOOK_SECONDS = 0.05
 _POLL_SECONDS = 0.25
+_URGENT_SECONDS = 0.6
+"""The aim, from storing a failure until the verdict shows it."""
 
 # Assessing competes with intake for the interpreter, so each pause is a multiple of the last one's duration.
 # Each entry is that multiple, and the shortest and longest pause in seconds.
+_PAUSE_WHEN_URGENT_AND_BEHIND = (5, 0.25, 15.0)
 _PAUSE_WHEN_CHANGED = (12, 0.25, 15.0)
 _PAUSE_WHEN_UNCHANGED = (100, 2.0, 60.0)
-# A failure waits for the assessment under way, a pause, and the next one. The pause shrinks to fit this.
-_URGENT_SECONDS = 0.6
-_URGENT_MULTIPLE = 3
 
 
 class LiveVerdict:
@@ -77,12 +77,7 @@ class LiveVerdict:
         while not self._rested(_PAUSE_WHEN_UNCHANGED):
             if self._waiters and time.monotonic() - self._finished >= self._duration:
                 return
-            spare = max(_URGENT_SECONDS - 2 * self._duration, self._duration / 10)
-            if (
-                self._urgent
-                and self._rested((_URGENT_MULTIPLE, _LOOK_SECONDS, spare))
-                and not self._has_backlog()
-            ):
+            if self._urgent and self._rested(self._pause_when_urgent()):
                 return
             if self._rested(_PAUSE_WHEN_CHANGED) and time.monotonic() - polled >= _POLL_SECONDS:
                 polled = time.monotonic()
@@ -93,6 +88,12 @@ class LiveVerdict:
                 async with asyncio.timeout(_LOOK_SECONDS):
                     await self._nudged.wait()
             self._nudged.clear()
+
+    def _pause_when_urgent(self) -> tuple[float, float, float]:
+        if self._has_backlog():
+            return _PAUSE_WHEN_URGENT_AND_BEHIND
+        # A failure waits for the assessment under way, the pause and the next one, so the pause gives way.
+        return 3, _LOOK_SECONDS, max(_URGENT_SECONDS - 2 * self._duration, self._duration / 10)
 
     def _rested(self, pause: tuple[float, float, float]) -> bool:
         multiple, shortest, longest = pause
