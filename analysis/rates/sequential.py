@@ -39,13 +39,26 @@ def shiryaev_roberts(failures: NDArray[np.float64], expected: NDArray[np.float64
     """The mean over θ, after each day, of R ← (R + m) · θ^n · e^(−(θ−1) m), which starts at 0."""
     log_gain = _log_likelihood_ratios(failures, expected)
     with np.errstate(divide="ignore"):
-        log_statistic = log_gain + np.log(expected)[:, np.newaxis]
-    # Each day is an affine map of R. Composing them by doubling takes log2(days) array steps, and unlike
-    # a running sum of logarithms it never subtracts large numbers.
-    for step in (2**power for power in range(math.ceil(math.log2(max(len(expected), 1))))):
-        log_statistic[step:] = np.logaddexp(log_statistic[step:], log_gain[step:] + log_statistic[:-step])
-        log_gain[step:] = log_gain[step:] + log_gain[:-step]
-    return _mixture(log_statistic)
+        log_added = log_gain + np.log(expected)[:, np.newaxis]
+    return _mixture(_recurrence(log_gain, log_added))
+
+
+def _recurrence(log_gain: NDArray[np.float64], log_added: NDArray[np.float64]) -> NDArray[np.float64]:
+    """log R after each step of R ← R · gain + added.
+
+    Two steps make one of the same form, so the series halves at each level. Unlike a running sum of
+    logarithms, this never subtracts large numbers.
+    """
+    if len(log_added) < 2:
+        return log_added
+    first, second, third = slice(0, -1, 2), slice(1, None, 2), slice(2, None, 2)
+    logs = log_added.copy()
+    logs[second] = _recurrence(
+        log_gain[second] + log_gain[first],
+        np.logaddexp(log_added[second], log_gain[second] + log_added[first]),
+    )
+    logs[third] = np.logaddexp(log_added[third], log_gain[third] + logs[1:-1:2])
+    return logs
 
 
 def start_of_rise(failures: NDArray[np.float64], expected: NDArray[np.float64]) -> int | None:

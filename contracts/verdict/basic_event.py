@@ -9,7 +9,7 @@ from analysis.figures import amount, calendar_time, counted, figure
 from analysis.rates.bounds import hours_to_verify, observed_rate, upper_bound
 from contracts.design.contract import Contract
 from contracts.design.design import Design
-from contracts.evidence import SECONDS_PER_DAY, SECONDS_PER_HOUR, Evidence
+from contracts.evidence import SECONDS_PER_DAY, SECONDS_PER_HOUR, Evidence, Stream
 from contracts.verdict.alarms import alarms, evidence_against, in_source, is_broken, is_confirmed, reaches
 from contracts.verdict.assumptions import assumption_findings, field_coverage, injection_coverage
 from contracts.verdict.doubts import record_doubts
@@ -114,11 +114,17 @@ def _status(contract: Contract, tally: Tally, bound: float | None, findings: Seq
 def _pace(tally: Tally, now: float) -> float:
     """Unit-hours for each calendar hour: the sum of the mean paces of the streams that reported lately."""
     return math.fsum(
-        part.weight * stream.checked_hours * SECONDS_PER_HOUR / (stream.last_time - stream.first_time)
+        part.weight * _mean_pace(stream)
         for part in tally.hours
         for stream in part.streams
         if stream.last_time > max(stream.first_time, now - _RECENT_SECONDS)
     )
+
+
+def _mean_pace(stream: Stream) -> float:
+    # Reports that were held back come close together, but no asset runs more than around the clock.
+    reported = stream.checked_hours * SECONDS_PER_HOUR / (stream.last_time - stream.first_time)
+    return min(reported, stream.fleet_size)
 
 
 def _sources(tally: Tally) -> Iterator[SourceShare]:

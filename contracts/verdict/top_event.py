@@ -132,7 +132,8 @@ def _judged(
     rates = "assumed" if live.assumed else "observed"
     standing = f"At the {rates} rates the hazard is {_share(observed[None], limit)}"
     broken = [str(part.component) for part in parts if part.status == "broken"]
-    blame = f"; the contract of {listed(broken)} is broken" if broken else ""
+    noun, verb = ("contract", "is") if len(broken) == 1 else ("contracts", "are")
+    blame = f"; the {noun} of {listed(broken)} {verb} broken" if broken else ""
     for source, value in observed.items():
         if reaches(value, limit):
             blame = blame or ", though each component keeps its own contract"

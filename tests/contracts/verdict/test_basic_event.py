@@ -87,6 +87,12 @@ def test_the_wait_is_told_at_the_pace_of_the_assets_that_still_report():
     assert pump(*fleet, design=design, now=START.timestamp() + 231 * DAY).calendar_hours_to_verify is None
 
 
+def test_the_pace_is_never_more_than_around_the_clock():
+    held_back = [hours(8, time=day(0, hour), fleet_size=1) for hour in (1, 2)]
+    contract = pump(*held_back, design=pumps(component={"per_asset": 2}), now=START.timestamp() + DAY)
+    assert contract.calendar_hours_to_verify == near((2.302585e6 - 2 * 16) / 2)
+
+
 def test_a_failed_proof_test_and_a_diagnostic_code_are_failures():
     design = pumps(diagnostics={"E*": {"component": "pump", "mode": "DD"}, "E0": "ignore"})
     codes = [
