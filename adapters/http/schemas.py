@@ -7,7 +7,8 @@ from operator import or_
 from types import UnionType
 from typing import Any, Union, get_args, get_origin, get_type_hints
 
-from pydantic import BaseModel, ConfigDict, Field, create_model
+from pydantic import BaseModel, ConfigDict, Field, create_model, model_validator
+from pydantic_core import from_json
 
 from contracts.verdict.document import INTERNAL_FIELDS
 from contracts.verdict.results import (
@@ -92,6 +93,12 @@ class Signed(BaseModel):
 
     by: str
     reason: str
+
+    @model_validator(mode="before")
+    @classmethod
+    def _as_json(cls, body: object) -> object:
+        # FastAPI leaves a body as bytes unless it is labelled as JSON, and `curl -d` labels it as a form.
+        return from_json(body) if isinstance(body, bytes) else body
 
 
 class Closing(Signed):

@@ -160,7 +160,9 @@ def test_a_breach_is_retracted_and_its_review_closed_on_the_record(daemon):
     daemon.post("/api/v1/retractions", json={**SIGNED, "refs": [behind["ref"]]}).raise_for_status()
     assert (daemon.contract()["status"], daemon.contract()["flags"]) == ("unproven", ["review_open"])
 
-    closed = daemon.post("/api/v1/reviews/close", json={**SIGNED, "review": LIDAR}).json()
+    assert daemon.post("/api/v1/reviews/close", data={**SIGNED, "review": LIDAR}).status_code == 422
+    unlabelled = json.dumps({**SIGNED, "review": LIDAR})
+    closed = daemon.post("/api/v1/reviews/close", content=unlabelled).json()
     assert (closed["id"], closed["open"], closed["by"]) == (f"{LIDAR}:1", False, "safety engineer")
     assert daemon.contract()["flags"] == []
     assert daemon.post("/api/v1/reviews/close", json={**SIGNED, "review": LIDAR}).status_code == 422
