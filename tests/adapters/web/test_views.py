@@ -16,6 +16,7 @@ from adapters.web.report import html_report
 from adapters.web.views import Views
 from adapters.web.wording import budget
 from adapters.web.workings import workings
+from contracts.reviews import Review
 from tests.support.product import AGV
 
 NOW = 1_772_355_600.0
@@ -134,3 +135,13 @@ def test_the_overview_lists_the_broken_first_and_then_those_without_data(store, 
     assert re.findall(r'data-status="(\w+)"', page) == ["broken", "broken", "no_data"]
     assert "That undermines 4 of the safety argument's 6 goals." in words(page)
     assert "Over the budget" in words(page)
+
+
+def test_a_review_links_to_its_contract_only_while_the_project_has_it(store, agv):
+    for contract in ("obstacle-detection", "renamed"):
+        store.open_review(Review(contract, 1, NOW, "It broke."))
+    views = Views(assessed(store, agv), READY, NOW)
+
+    for page in (views.record(Record()), html_report(store, agv, now=NOW).text):
+        assert re.findall(r">([\w-]+:1)</a>", page) == ["obstacle-detection:1"]
+        assert "renamed:1 (no longer in the project)" in words(page)
