@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from analysis.errors import InputError
+
 ProjectArgument = Annotated[Path, typer.Argument(metavar="PROJECT", help="The project file.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON in place of text.")]
 DbOption = Annotated[
@@ -19,4 +21,6 @@ DbOption = Annotated[
 
 
 def store_location(project: Path, db: str | None) -> str:
+    if db == ":memory:":
+        raise InputError("a store in memory would lose every event; give a file's path", place="--db")
     return db or str(project.parent / "safemon.db")

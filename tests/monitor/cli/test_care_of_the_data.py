@@ -233,3 +233,18 @@ def test_with_no_store_the_readers_say_so_and_make_none(project):
     assert run_json("rejected", project)["rejected"] == []
     assert "there is no store here" in safemon("verify", project, expect=2).stderr
     assert not list(project.parent.glob("*.db*"))
+
+
+def test_a_store_is_not_overwritten_by_an_exported_tree(filled):
+    store = filled.with_name("safemon.db")
+    before = store.read_bytes()
+    with pytest.raises(InputError, match="is a database"):
+        run("derive", filled, "--open-psa", store)
+    assert store.read_bytes() == before
+
+
+def test_a_store_that_would_keep_nothing_is_refused(project):
+    events = project.with_name("events.json")
+    events.write_text(json.dumps(EVENTS[0]))
+    with pytest.raises(InputError, match="would lose every event"):
+        run("import", project, events, "--db", ":memory:")
