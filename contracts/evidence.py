@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from analysis.arrays import Floats
 from contracts.reviews import Review
 
 AssetPatterns = tuple[str, ...]
@@ -134,7 +135,7 @@ class DailySeries(NamedTuple):
     """An amount for each day in `days`, which ascend. Days left out have none."""
 
     days: NDArray[np.int64]
-    amounts: NDArray[np.float64]
+    amounts: Floats
 
 
 @dataclass(frozen=True)

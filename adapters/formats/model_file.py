@@ -10,7 +10,8 @@ from pathlib import Path
 from adapters.formats.yaml_document import load_yaml
 from analysis.errors import InputError
 from analysis.models.registry import KINDS, kind_named
-from analysis.models.result import Progress, Result
+from analysis.models.result import Result
+from analysis.progress import Progress
 
 _STANDARD_OUTPUT = 1
 _silencing = threading.Lock()

@@ -1,7 +1,6 @@
 """Reads a project file and all that it names, and derives the design."""
 
 import os
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -15,6 +14,7 @@ from adapters.node_limit import node_limit as chosen_node_limit
 from analysis.errors import KeyPath
 from analysis.fault_tree.compiled import compile_tree
 from analysis.fault_tree.model import Model
+from analysis.progress import Progress
 from contracts.argument.argument import Argument
 from contracts.design.design import Design, SourceFile, build_design, check_tops
 from contracts.design.export import untested_model
@@ -27,7 +27,7 @@ def load_design(
     path: Path | str,
     *,
     node_limit: int | None = None,
-    progress: Callable[[float, float | None], None] | None = None,
+    progress: Progress | None = None,
 ) -> Design:
     """Raises InputError, with file and line, for anything wrong in the project or in a file that it names."""
     document = load_yaml(path)

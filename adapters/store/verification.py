@@ -1,6 +1,6 @@
 """Recounts a store from its log, into a temporary store, and compares the two."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from heapq import merge
 from itertools import groupby, islice
@@ -12,6 +12,7 @@ from typing import Any
 from adapters.store.event_log import Standing
 from adapters.store.ledger import Ledger
 from adapters.store.store import Mode, Store, open_store
+from analysis.progress import Progress
 from contracts.events.parse import is_as_parsed
 
 _EVENTS_PER_WRITE = 50_000
@@ -53,7 +54,7 @@ class Verification:
             self.problems.append(problem)
 
 
-def verify(store: Store, report: Callable[[float, float | None], None]) -> Verification:
+def verify(store: Store, report: Progress) -> Verification:
     """Reads one state of the store and writes nothing. `report` gets the events done, and their number."""
     found = Verification()
     with store.ledger() as ledger, TemporaryDirectory(prefix="safemon-") as folder:
@@ -90,7 +91,7 @@ def _recount(
     recount: Ledger,
     retractions: set[str],
     found: Verification,
-    report: Callable[[float, float | None], None],
+    report: Progress,
 ) -> None:
     total = ledger.database.value("SELECT count(*) FROM events")
     log = ledger.log.select("true ORDER BY digest, undone")

@@ -5,7 +5,7 @@ The race is judged by nodes and never by time, so that a busy machine builds the
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -17,8 +17,7 @@ from analysis.fault_tree.managers import function_manager, growing_rooms
 from analysis.fault_tree.modules import Module
 from analysis.fault_tree.ordering import Order, candidate_orders
 from analysis.fault_tree.structure import Kind
-
-Progress = Callable[[float, float | None], None]
+from analysis.progress import Progress
 
 # The room of each round in nodes, and how many orders go on from it. The finalists go on up to the limit.
 _ROUNDS = ((1 << 15, 4), (1 << 17, 3), (1 << 19, 2))

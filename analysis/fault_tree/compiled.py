@@ -10,21 +10,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 from oxidd.util import DDMemoryError
 
+from analysis.arrays import Floats
 from analysis.errors import InputError
-from analysis.fault_tree.build import Progress, build_diagrams
+from analysis.fault_tree.build import build_diagrams
 from analysis.fault_tree.circuit import to_circuit
 from analysis.fault_tree.cut_sets import CutSets
 from analysis.fault_tree.deep_stack import with_deep_stack
 from analysis.fault_tree.directions import events_that_can_mend
 from analysis.fault_tree.evaluation import Evaluation
 from analysis.fault_tree.families import minimal_cut_sets, monotone_hulls
-from analysis.fault_tree.laws import Floats
 from analysis.fault_tree.limits import DEFAULT_NODE_LIMIT, TooLargeError, past_node_limit
 from analysis.fault_tree.modules import split_into_modules
 from analysis.fault_tree.network import join
 from analysis.fault_tree.probability import birnbaum, monotone_probability, sweep_up
 from analysis.fault_tree.simplify import simplified
 from analysis.fault_tree.structure import FaultTree, Kind
+from analysis.progress import Progress
 
 Result = TypeVar("Result")
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from analysis.arrays import Floats
 from analysis.fault_tree.evaluation import Evaluation
-from analysis.fault_tree.laws import Floats
 from analysis.fault_tree.limits import TooLargeError
 from analysis.fault_tree.network import Network, add_at
 from analysis.fault_tree.ranking import ranked_sets

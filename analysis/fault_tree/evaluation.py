@@ -5,7 +5,7 @@ from typing import Protocol
 
 from numpy.typing import ArrayLike
 
-from analysis.fault_tree.laws import Floats
+from analysis.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from analysis.arrays import Floats
 from analysis.errors import InputError
-from analysis.fault_tree.laws import Floats, Law, hours
+from analysis.fault_tree.laws import Law, hours
 from analysis.fault_tree.structure import inputs_first
 
 _RELATIVE_STEP = 1e-5

@@ -5,9 +5,9 @@ from functools import partial
 
 from oxidd.zbdd import ZBDDManager
 
-from analysis.fault_tree.build import Progress
 from analysis.fault_tree.diagram import Diagram, flatten
 from analysis.fault_tree.managers import family_manager, function_manager, in_enough_room
+from analysis.progress import Progress
 
 _NODES_BETWEEN_REPORTS = 1 << 14
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from analysis.arrays import Floats
 from analysis.fault_tree.evaluation import Quantifier
-from analysis.fault_tree.laws import Floats
 
 _CANCELLED = 1e-4
 

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from analysis.arrays import Floats
 from analysis.fault_tree.diagram import TERMINALS, Diagram, Indices
-from analysis.fault_tree.laws import Floats
 
 _CELLS_AT_ONCE = 1 << 21
 # NumPy works on single numbers faster than on rows shorter than this.

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from analysis.fault_tree.laws import ConstantRateLaw, Floats, hours
+from analysis.arrays import Floats
+from analysis.fault_tree.laws import ConstantRateLaw, hours
 
 # The rows of a state: working, failed unseen, and under repair. A step is a 3×3 matrix on such states.
 _WORKING, _HIDDEN, _IN_REPAIR = range(3)

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from analysis.arrays import Floats
 from analysis.fault_tree.diagram import Indices
-from analysis.fault_tree.laws import Floats
 from analysis.fault_tree.network import Network, add_at
 
 # A difference this much smaller than its terms has lost half of its digits.

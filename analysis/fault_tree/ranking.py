@@ -8,8 +8,8 @@ from itertools import count
 import numpy as np
 from numpy.typing import NDArray
 
+from analysis.arrays import Floats
 from analysis.fault_tree.diagram import TERMINALS
-from analysis.fault_tree.laws import Floats
 from analysis.fault_tree.network import Network
 
 # Stands for log 0, so that an improbable cut set still ranks above one that does not exist.

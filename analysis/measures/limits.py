@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analysis.fault_tree.laws import Floats
+from analysis.arrays import Floats
 from analysis.measures.laws import Rates
 from analysis.measures.search import Curves, crossings
 from analysis.measures.states import Rows

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from analysis.fault_tree.laws import Floats
+from analysis.arrays import Floats
 from analysis.measures.states import Rows
 
 # The values of some of several functions, each at its own argument.

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.fault_tree.laws import Floats, Law
+from analysis.arrays import Floats
+from analysis.fault_tree.laws import Law
 from analysis.measures.laws import Rates, Variable
 from analysis.measures.sil import Measure
 from analysis.measures.time_grid import Stretches, common_cycle

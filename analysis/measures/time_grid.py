@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analysis.fault_tree.laws import Floats
+from analysis.arrays import Floats
 
 LONGEST_HORIZON_IN_INTERVALS = 100
 # With more stretches than this, so many of them are sampled. It is prime so that the evenly spaced samples

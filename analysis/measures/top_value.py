@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from analysis.arrays import Floats
 from analysis.fault_tree.evaluation import Quantifier
-from analysis.fault_tree.laws import Floats
 from analysis.measures.laws import Rates, Variable
 from analysis.measures.search import rounded
 from analysis.measures.states import Rows, Setting, State, States, Trial

@@ -7,9 +7,9 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from analysis.arrays import Floats
 from analysis.errors import InputError
 from analysis.figures import figure
-from analysis.models.arrays import Floats
 from analysis.models.inputs import Inputs, Keyword, ModelInputs, require_known
 from analysis.models.result import Figure, Plot, Result, Row, Series, Table
 from analysis.units import Number, Probability

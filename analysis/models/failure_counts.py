@@ -6,8 +6,8 @@ from typing import Protocol
 import numpy as np
 from scipy import special, stats
 
+from analysis.arrays import Floats
 from analysis.errors import InputError
-from analysis.models.arrays import Floats
 from analysis.models.life import Law, Normal, failed_by, is_exponential
 
 MAX_SWAPS_PER_UNIT = 300

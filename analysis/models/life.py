@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from pydantic import model_validator
 from scipy import special
 
+from analysis.arrays import Floats
 from analysis.errors import InputError
 from analysis.figures import figure
-from analysis.models.arrays import Floats
 from analysis.models.inputs import (
     Inputs,
     Keyword,

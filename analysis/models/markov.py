@@ -12,8 +12,8 @@ from scipy.linalg import expm
 from scipy.sparse.csgraph import breadth_first_order, connected_components, reverse_cuthill_mckee
 from scipy.sparse.linalg import LinearOperator, expm_multiply, gmres, splu
 
+from analysis.arrays import Flags, Floats
 from analysis.errors import InputError
-from analysis.models.arrays import Flags, Floats
 
 State = TypeVar("State", bound=Hashable)
 Edge = TypeVar("Edge")

@@ -14,7 +14,8 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from analysis.errors import InputError
-from analysis.models.result import Progress, Result
+from analysis.models.result import Result
+from analysis.progress import Progress
 from analysis.spelling import suggestion
 from analysis.units import describe_value
 

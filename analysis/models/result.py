@@ -6,7 +6,6 @@ from dataclasses import dataclass
 Value = float | str | Sequence[str] | None
 Row = Mapping[str, Value]
 # Told how much of a long computation is done, and how much there is in all.
-Progress = Callable[[float, float | None], None]
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,11 @@ import shutil
 import sys
 import textwrap
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from adapters.formats.json_text import to_json
+from analysis.progress import Progress
 
 EXIT_NOT_MET = 1
 EXIT_BAD_INPUT = 2
@@ -81,7 +82,7 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], *, title:
     console.print()
 
 
-def _line_by_line(description: str) -> Callable[[float, float | None], None]:
+def _line_by_line(description: str) -> Progress:
     last = time.monotonic()
 
     def report(done: float, total: float | None) -> None:
@@ -95,15 +96,15 @@ def _line_by_line(description: str) -> Callable[[float, float | None], None]:
 
 
 @contextmanager
-def progress(description: str) -> Iterator[Callable[[float, float | None], None]]:
+def progress(description: str) -> Iterator[Progress]:
     """Yields `report(done, total)`, which draws a bar in a terminal, or else prints a line now and then."""
     if not sys.stderr.isatty():
         yield _line_by_line(description)
         return
     from rich.console import Console
     from rich.markup import escape
-    from rich.progress import Progress
+    from rich.progress import Progress as Bar
 
-    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+    with Bar(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(escape(printable(description)), total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from analysis.arrays import Floats
 from analysis.errors import InputError
-from analysis.fault_tree.laws import LARGEST, Exponential, Floats, Law, Repairable, Weibull
+from analysis.fault_tree.laws import LARGEST, Exponential, Law, Repairable, Weibull
 from analysis.fault_tree.periodic_test import PeriodicTest
 
 

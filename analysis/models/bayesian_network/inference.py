@@ -12,8 +12,8 @@ from functools import reduce
 
 import numpy as np
 
+from analysis.arrays import Floats
 from analysis.errors import InputError
-from analysis.models.arrays import Floats
 from analysis.models.bayesian_network.inputs import Node
 
 MAX_LINKED_NODES = 22

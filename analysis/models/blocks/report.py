@@ -6,8 +6,8 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
+from analysis.arrays import Floats
 from analysis.errors import InputError
-from analysis.models.arrays import Floats
 from analysis.models.blocks.inputs import Model
 from analysis.models.blocks.structure import combine, state_at, time_working
 from analysis.models.life import Law, cautions

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
+from analysis.arrays import Floats
 from analysis.errors import InputError
-from analysis.models.arrays import Floats
 from analysis.models.blocks.inputs import Block
 from analysis.models.life import Law
 

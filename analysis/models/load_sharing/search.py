@@ -11,7 +11,8 @@ from analysis.errors import InputError
 from analysis.figures import figure
 from analysis.models.load_sharing.inputs import Model, Module, Search
 from analysis.models.load_sharing.system import System
-from analysis.models.result import Figure, Plot, Progress, Result, Row, Series, Table
+from analysis.models.result import Figure, Plot, Result, Row, Series, Table
+from analysis.progress import Progress
 
 __all__ = ["Model", "compute"]
 

@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from analysis.arrays import Flags, Floats
 from analysis.errors import InputError
-from analysis.models.arrays import Flags, Floats
 from analysis.models.load_sharing.inputs import Model, Module, Replacement
 from analysis.models.markov import Chain, explore, solve, square_matrix
 

@@ -7,9 +7,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from analysis.arrays import Floats
 from analysis.fault_tree.compiled import compile_tree
 from analysis.fault_tree.structure import FaultTree, Gate, Kind
-from analysis.models.arrays import Floats
 from analysis.models.reconfigurable.architecture import Architecture, Built, Group
 
 

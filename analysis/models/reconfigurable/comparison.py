@@ -15,7 +15,8 @@ from analysis.models.reconfigurable.inputs import Model
 from analysis.models.reconfigurable.outcome import CURVE_STEPS, Estimate, Outcome
 from analysis.models.reconfigurable.redundancy import find_redundancy
 from analysis.models.reconfigurable.simulation import simulate
-from analysis.models.result import Figure, Plot, Progress, Result, Row, Series, Table, Value
+from analysis.models.result import Figure, Plot, Result, Row, Series, Table, Value
+from analysis.progress import Progress
 
 __all__ = ["Model", "compute"]
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.models.arrays import Flags, Floats
+from analysis.arrays import Flags, Floats
 from analysis.models.markov import Chain, TooLargeError, square_matrix
 from analysis.models.reconfigurable.architecture import Architecture
 from analysis.models.reconfigurable.logic import Logic

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.models.arrays import Flags
+from analysis.arrays import Flags
 from analysis.models.reconfigurable.architecture import Architecture, Built, Group
 
 _ACTIVE, _FAILED_ACTIVE, _UNNOTICED, _NOT_SWITCHED = _MEMORY = range(4)

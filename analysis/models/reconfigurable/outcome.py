@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from analysis.models.arrays import Floats
+from analysis.arrays import Floats
 
 CURVE_STEPS = 40
 

@@ -9,14 +9,14 @@ from collections import Counter
 
 import numpy as np
 
+from analysis.arrays import Flags, Floats
 from analysis.errors import InputError
 from analysis.figures import figure
-from analysis.models.arrays import Flags, Floats
 from analysis.models.reconfigurable.architecture import Architecture
 from analysis.models.reconfigurable.bounds import Bound
 from analysis.models.reconfigurable.logic import Logic
 from analysis.models.reconfigurable.outcome import CURVE_STEPS, Estimate, Outcome
-from analysis.models.result import Progress
+from analysis.progress import Progress
 
 MAX_RUNS = 2_000_000
 _BATCH = 20_000

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.models.arrays import Floats
+from analysis.arrays import Floats
 from analysis.models.life import Weibull, failed_by
 
 

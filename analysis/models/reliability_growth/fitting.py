@@ -7,9 +7,9 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import gammaln
 
+from analysis.arrays import Floats
 from analysis.errors import InputError
 from analysis.figures import figure
-from analysis.models.arrays import Floats
 from analysis.models.reliability_growth.curve import Curve
 from analysis.models.result import Figure
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq, minimize_scalar
 
-from analysis.models.arrays import Floats
+from analysis.arrays import Floats
 from analysis.models.reliability_growth.curve import Curve
 from analysis.models.reliability_growth.inputs import Costs
 

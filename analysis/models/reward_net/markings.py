@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from analysis.arrays import Floats
 from analysis.errors import InputError, KeyPath
-from analysis.models.arrays import Floats
 from analysis.models.markov import Chain, TooLargeError, explore, solve, square_matrix
 from analysis.models.reward_net.expression import Formula, Scope, Values
 from analysis.models.reward_net.inputs import Model, Transition

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from analysis.arrays import Flags, Floats
 from analysis.errors import InputError, KeyPath
 from analysis.figures import figure
-from analysis.models.arrays import Flags, Floats
 from analysis.models.markov import Chain
 from analysis.models.result import Figure, Plot, Result, Row, Series, Table
 from analysis.models.reward_net.expression import Scope

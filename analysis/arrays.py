@@ -1,4 +1,4 @@
-"""The types of the arrays that the models pass around."""
+"""The types of the arrays that the mathematics passes around."""
 
 import numpy as np
 from numpy.typing import NDArray
