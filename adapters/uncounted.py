@@ -5,7 +5,7 @@ from typing import Any
 from adapters.assessment import Assessment, unmatched_events
 from adapters.formats.export import record_document
 from adapters.store.store import Store
-from contracts.record_text import describe_event
+from contracts.events.wording import describe_event
 from contracts.records import StoredEvent
 
 _CONFLICT = "another event of this asset and type has the same id; all of them are counted"

@@ -7,11 +7,10 @@ from hashlib import blake2b
 from typing import NamedTuple
 
 from contracts.events.event import OWN_KEYS, short_ref
-from contracts.events.limits import MAX_KEPT_PAYLOAD_LENGTH
+from contracts.events.limits import MAX_KEPT_PAYLOAD_LENGTH, MAX_KEPT_PLACE_LENGTH
 from contracts.events.values import UNSTORABLE, is_blank
 
 _FAILURE_WORDS = re.compile(r"failure|diagnostic|proof[_ -]?test", re.IGNORECASE)
-_LONGEST_PLACE = 1024
 
 
 class Reject(NamedTuple):
@@ -39,8 +38,8 @@ def reject(place: str, reason: str, payload: object, *, failure_report: bool | N
         failure_report = may_report_failure(payload) if isinstance(payload, Mapping) else _mentions(whole)
     return Reject(
         digest,
-        storable(place, _LONGEST_PLACE),
-        storable(reason, _LONGEST_PLACE),
+        storable(place, MAX_KEPT_PLACE_LENGTH),
+        storable(reason, MAX_KEPT_PLACE_LENGTH),
         storable(start, MAX_KEPT_PAYLOAD_LENGTH),
         failure_report,
     )

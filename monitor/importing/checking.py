@@ -10,16 +10,17 @@ from adapters.formats.tables.drafts import Fault, checked, numbered, numbered_wi
 from adapters.formats.tables.occurrences import Occurrences
 from analysis.errors import InputError
 from contracts.events.event import Event
+from contracts.events.limits import MAX_KEPT_PLACE_LENGTH
 from contracts.events.rejects import Reject, reject, storable
 from monitor.importing.findings import Findings
 from monitor.importing.sources import Source
 from monitor.importing.spool import Spool
 
 ROWS_BETWEEN_REPORTS = 4096
-_LONGEST_PLACE = 1024
 _REPEATED = (
     "the same failure is reported again with no id, and counts again; give rows an id if it should not"
 )
+_IN_THE_FUTURE = "the time lies in the future, so the event counts at the time of this import"
 _SWAPPED = (
     "only dates up to the 12th are date cells, and the others are text, so the spreadsheet may have swapped "
     "day and month; import the file that it opened, or give --date-order if the dates are right as shown"
@@ -91,6 +92,8 @@ class Check:
                 first, event = event, numbered(event, self._occurrences.count)
                 if event is not first:
                     findings.remark(source.place, number, _REPEATED)
+            if event.sent_time is not None and event.sent_time != event.time:
+                findings.remark(source.place, number, _IN_THE_FUTURE)
             findings.events[event.series.type] += 1
             self._keep(event)
         while source.cells.remarks:
@@ -114,4 +117,4 @@ class Check:
         # The place is no part of its identity, so a longer export of the same log does not reject it anew.
         payload = table.shown(record) if table else record
         rejected = reject("", fault.cause, payload, failure_report=fault.failure_report)
-        self._keep(rejected._replace(place=storable(place, _LONGEST_PLACE)))
+        self._keep(rejected._replace(place=storable(place, MAX_KEPT_PLACE_LENGTH)))

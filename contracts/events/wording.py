@@ -1,8 +1,6 @@
-"""Records in a few words, for lists that people read."""
+"""Events in a few words, for lists that people read."""
 
 from contracts.events.event import Event
-from contracts.events.times import format_time
-from contracts.records import Retraction
 
 
 def describe_event(event: Event) -> str:
@@ -17,9 +15,3 @@ def describe_event(event: Event) -> str:
         "injection": f"injected fault{of}: {series.outcome}",
     }[series.type]
     return what + (f" (unit {series.unit})" if series.unit else "")
-
-
-def describe_retraction(retraction: Retraction) -> str:
-    if retraction.start is not None and retraction.end is not None:
-        return f"{retraction.asset} from {format_time(retraction.start)} to {format_time(retraction.end)}"
-    return f"batch {retraction.batch}" if retraction.batch else ", ".join(retraction.refs)
