@@ -43,10 +43,15 @@ def numbered(event: Event, times_seen: Callable[[bytes], int]) -> Event:
     """Tells the k-th of identical reports of a failure from the first, unless an id is there to do so."""
     series = event.series
     reports_failure = series.type in ("failure", "diagnostic") or series.outcome == "fail"
-    if not reports_failure or event.id or event.occurrence > 1:
+    if not reports_failure or event.id:
         return event
     occurrence = times_seen(event.digest)
-    return event if occurrence == 1 else with_occurrence(event, occurrence)
+    if occurrence == 1 or event.occurrence > 1:
+        return event
+    # An earlier row may give this number itself, as those of an exported table do.
+    while times_seen((repeat := with_occurrence(event, occurrence)).digest) > 1:
+        occurrence = times_seen(event.digest)
+    return repeat
 
 
 def numbered_within(events: list[Event]) -> list[Event]:

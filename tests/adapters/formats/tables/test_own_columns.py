@@ -62,6 +62,17 @@ def test_identical_failures_are_numbered_with_a_warning(tmp_path):
     assert "line 3 and 1 more: the same failure is reported again" in reading.warnings
 
 
+def test_a_repeat_takes_no_number_that_an_earlier_row_gives_itself(tmp_path):
+    reading = read(saved(tmp_path, failures("occurrence", "2", "", "4", "", "")))
+    assert reading.column("occurrence") == [2, None, 4, 3, 5]
+
+
+def test_a_failure_dated_in_the_future_is_warned_of(tmp_path):
+    rows = "failure,a,2025-01-01,lidar,DD,\nfailure,a,2205-01-01,lidar,DD,\nfailure,a,,lidar,DD,f1\n"
+    reading = read(saved(tmp_path, FAILURES.format("id") + rows))
+    assert "line 3: the time lies in the future" in reading.warnings
+
+
 def test_identical_failures_with_an_id_are_one(tmp_path):
     reading = read(saved(tmp_path, failures("id", "f1", "f1")))
     assert len(set(reading.identities)) == 1
