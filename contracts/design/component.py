@@ -13,7 +13,6 @@ from contracts.project.project import Component, Diagnostic, Project
 
 @dataclass(frozen=True)
 class ComponentDesign:
-    id: str
     events: tuple[str, ...]
     rate: float
     coverage: float | None
@@ -85,7 +84,7 @@ def _design(name: str, component: Component, tree: DesignTree) -> ComponentDesig
         raise InputError(
             "its coverage is 1, which leaves no undetected share to monitor", at=("components", name, "modes")
         )
-    return ComponentDesign(name, component.events, first.rate or 0.0, first.coverage, counted_share)
+    return ComponentDesign(component.events, first.rate or 0.0, first.coverage, counted_share)
 
 
 def _lack_of_rate(event: BasicEvent) -> str:

@@ -148,7 +148,7 @@ class HazardDesign:
         """How many minimal cut sets there are of each size. May raise TooLargeError."""
         return self.compiled.cut_sets().count_by_order()
 
-    def cut_sets(self, limit: int = 10, component: str | None = None) -> list[CutSet]:
+    def cut_sets(self, limit: int, component: str | None = None) -> list[CutSet]:
         """The most probable minimal cut sets, or those that involve a component. May raise TooLargeError."""
         if (limit, component) not in self._cut_sets:
             involving = self.top_value.states.names_of(self.events_of(component)) if component else None

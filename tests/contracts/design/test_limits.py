@@ -4,6 +4,7 @@ import math
 
 import pytest
 
+from analysis.errors import InputError
 from contracts.design.contract import sensitivity
 from contracts.design.document import suggested_events
 from tests.support.projects import close_to, designed, hazard_of, project
@@ -182,3 +183,41 @@ def test_under_pfh_a_large_tree_gets_limits_for_its_most_important_events_only()
     assert {row.id: row.rate_max for row in rows if row.rate_max is not None} == {
         f"E{k}": close_to(k * 1e-12 + room) for k in range(982, 1002)
     }
+
+
+def test_a_part_that_only_just_reaches_the_limit_leaves_the_others_their_limits():
+    events = {"A": 3e-6, "B": 1e-5}
+    hazard = hazard_of(BOTH, events, {"a": ["A"], "b": ["B"]}, limit=3e-3)
+    assert hazard.rate_limits == {"a": close_to(3e-4), "b": close_to(1e-3)}
+
+
+def test_under_pfh_a_limit_just_below_the_highest_frequency_is_found():
+    expected = -math.log1p(math.expm1(-1e-4 * 1000) / 0.1) / 1000
+    events = {"A": 1e-9, "B": {"probability": 0.1}}
+    assert limit_of(BOTH, events, A, measure="pfh", limit=1e-4) == close_to(expected, 1e-8)
+
+
+def test_a_part_that_is_tested_very_often_has_a_limit_to_match():
+    assert limit_of(ONE, {"A": {"rate": 1e-6, "interval": 0.01}}, A, interval=1e6, limit=0.5) == 50
+
+
+def test_the_joint_factor_reaches_as_far_as_the_slowest_rate_needs():
+    # A is certain long before B's probability of 1e-19 has grown to 0.01.
+    assert hazard_of(BOTH, {"A": 1e-4, "B": 1e-22}).joint_factor == 1e17
+
+
+def test_a_part_designed_never_to_fail_has_a_design_rate_of_zero():
+    contract = designed(project(ONE, {"A": 0}, A)).contracts[1]
+    assert (contract.design, contract.limit) == (0, 1e-5)
+
+
+def test_full_coverage_leaves_no_undetected_rate_to_limit():
+    events = {"A": {"rate": 1e-6, "coverage": 1, "mttr": 8}}
+    with pytest.raises(InputError, match=r"^components\.a\.modes: its coverage is 1"):
+        designed(project(ONE, events, {"a": {"events": ["A"], "modes": ["DU"]}}))
+
+
+def test_a_component_outside_a_hazards_tree_does_not_move_it():
+    document = project(ONE, {"A": 1e-6, "B": 1e-6}, {"a": ["A"], "b": ["B"]})
+    document["hazards"]["other"] = {**document["hazards"]["h"], "top": "B"}
+    assert designed(document).hazards["h"].value({"a": (0, 2e-6), "b": (0, 1.0)}) == close_to(2e-3)

@@ -92,3 +92,8 @@ def test_a_design_at_another_interval_has_other_limits_and_leaves_the_first_alon
     assert [(each.design, each.limit) for each in design.contracts] == [(1e-3, 0.01), (1e-6, 1e-5)]
     assert halved.project.hazards["h"].interval == 500
     assert "2e-5" in halved.argument.nodes["G_Component_h/a"].text
+
+
+def test_a_components_test_is_due_at_the_shortest_interval_of_its_events():
+    events = {"A": {"rate": 1e-6, "interval": 3000}, "B": 1e-6}
+    assert hazard_of(EITHER, events, {"a": ["A", "B"]}).interval_of("a") == 1000
