@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 Value = float | str | Sequence[str] | None
 Row = Mapping[str, Value]
-# Told how much of a long computation is done, and how much there is in all.
 
 
 @dataclass(frozen=True)

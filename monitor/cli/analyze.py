@@ -15,21 +15,13 @@ from analysis.errors import InputError
 from analysis.fault_tree.limits import TooLargeError
 from analysis.figures import counted, figure
 from analysis.spelling import suggestion
-from monitor.cli.options import JsonOption
+from monitor.cli.options import JsonOption, NodeLimitOption
 from monitor.cli.output import print_json, print_line, print_table, print_warning, progress
 
 if TYPE_CHECKING:
     from analysis.fault_tree.compiled import CompiledTree
     from analysis.fault_tree.model import Model
 
-NodeLimitOption = Annotated[
-    int | None,
-    typer.Option(
-        metavar="NODES",
-        help="Refuse a tree that needs more decision-diagram nodes. "
-        "Default: SAFEMON_NODE_LIMIT, or 20 million.",
-    ),
-]
 
 _PROJECT_SUFFIXES = (".yaml", ".yml", ".json")
 _MOST_LISTED = 100_000

@@ -6,11 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from analysis.errors import InputError
 from monitor.api import CUT_SETS_LISTED
-from monitor.cli.analyze import NodeLimitOption
-from monitor.cli.options import JsonOption, ProjectArgument
+from monitor.cli.options import JsonOption, NodeLimitOption, ProjectArgument
 from monitor.cli.output import EXIT_NOT_MET, print_json, print_line, print_warning, progress
+from monitor.cli.overwriting import spare_database, spare_project_files
 
 if TYPE_CHECKING:
     from contracts.design.design import Design
@@ -74,15 +73,10 @@ def command(
 
 def _write_open_psa(design: "Design", project: Path, target: Path) -> None:
     from adapters.formats.open_psa.writer import write_open_psa
-    from adapters.store.location import is_sqlite_file
     from contracts.design.export import exported_model
 
-    if target.exists() and any(target.samefile(project.parent / source.name) for source in design.sources):
-        raise InputError(
-            "the project reads this file, so it is not overwritten; choose another", place=str(target)
-        )
-    if target.is_file() and is_sqlite_file(target):
-        raise InputError("is a database, so it is not overwritten; choose another name", place=str(target))
+    spare_project_files(target, project, design)
+    spare_database(target)
     model = exported_model(list(design.hazards.values()))
     target.write_text(
         write_open_psa(design.project.name, model.tree, model.laws, model.tops), encoding="utf-8"

@@ -15,11 +15,10 @@ import typer
 from analysis.errors import InputError
 from monitor.cli.options import DbOption, ProjectArgument
 from monitor.cli.output import print_json, print_line, print_warning
+from monitor.cli.overwriting import spare_database, spare_likely_project_files
 
 if TYPE_CHECKING:
     from contracts.records import Record
-
-_PROJECT_SUFFIXES = (".yaml", ".yml", ".xml")
 
 
 class Format(StrEnum):
@@ -55,8 +54,9 @@ def command(
     write = _write_table if as_csv else _write_lines
     if not project.is_file():
         raise InputError("there is no such project file", place=str(project))
-    if output and output.is_file():
-        _check_replaceable(output, project)
+    if output:
+        spare_database(output)
+        spare_likely_project_files(output, project)
     with reading_store(project, db) as store, _opened(output) as file:
         if store is None:
             summary = write((), file)
@@ -68,16 +68,6 @@ def command(
     elif output:
         digest = f"; evidence digest {summary['evidence_digest']}" if not as_csv else ""
         print_line(f"Wrote {output}: {counted(summary['records'], 'record')}{digest}")
-
-
-def _check_replaceable(output: Path, project: Path) -> None:
-    # By its kind, not from the project's list of files: an export must work while the project is wrong.
-    from adapters.store.location import is_sqlite_file
-
-    if is_sqlite_file(output) or output.name.endswith(("-wal", "-shm")):
-        raise InputError("is a database; choose another name", place=str(output))
-    if output.samefile(project) or output.suffix.lower() in _PROJECT_SUFFIXES:
-        raise InputError("may be a file of the project; choose another name", place=str(output))
 
 
 @contextmanager

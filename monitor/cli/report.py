@@ -10,6 +10,7 @@ from analysis.errors import InputError
 from analysis.spelling import suggestion
 from monitor.cli.options import DbOption, JsonOption, ProjectArgument
 from monitor.cli.output import print_json, print_line
+from monitor.cli.overwriting import spare_project_files
 
 if TYPE_CHECKING:
     from contracts.design.design import Design
@@ -87,5 +88,4 @@ def _check_against(design: "Design", project: Path, output: Path, hazard: str | 
         raise InputError(
             f"the project has no hazard {hazard!r}{suggestion(hazard, design.hazards)}", place="--hazard"
         )
-    if output.exists() and any(output.samefile(project.parent / source.name) for source in design.sources):
-        raise InputError("the project is read from this file; choose another name", place=str(output))
+    spare_project_files(output, project, design)

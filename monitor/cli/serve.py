@@ -7,9 +7,8 @@ from typing import Annotated
 
 from analysis.errors import InputError
 from monitor.cli import network_options as network
-from monitor.cli.analyze import NodeLimitOption
 from monitor.cli.network_options import EMBEDDED_BROKER, OWN_BROKER, setting
-from monitor.cli.options import DbOption, ProjectArgument, store_location
+from monitor.cli.options import DbOption, NodeLimitOption, ProjectArgument, store_location
 from monitor.cli.process_list import hide_passwords
 
 _TokenFile = Annotated[
