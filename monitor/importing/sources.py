@@ -9,7 +9,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any, TextIO
 
-from adapters.formats.export import is_export_line
+from adapters.formats.export_reader import is_export_line
 from adapters.formats.json_stream import Entry, json_entries
 from adapters.formats.mapping.mapped_columns import MappedColumns
 from adapters.formats.mapping.mapper import Mapper

@@ -5,7 +5,7 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from adapters.formats.export import read_record
+from adapters.formats.export_reader import read_record
 from analysis.errors import InputError
 from contracts.events.event import Event
 from contracts.events.parse import parse_event

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Iterator
 from pathlib import Path
 
-from adapters.formats.export import is_export_line, read_record
+from adapters.formats.export_reader import is_export_line, read_record
 from adapters.formats.payload import decode_json
 from adapters.formats.text import open_text
 from analysis.errors import InputError

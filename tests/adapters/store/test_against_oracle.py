@@ -6,7 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from adapters.formats.export import export_line, read_record
+from adapters.formats.export import export_line
+from adapters.formats.export_reader import read_record
 from adapters.store.store import Mode, open_store
 from adapters.store.verification import verify
 from contracts.records import Batch, Retraction

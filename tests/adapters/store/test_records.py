@@ -2,7 +2,8 @@ import json
 
 import pytest
 
-from adapters.formats.export import export_line, read_record
+from adapters.formats.export import export_line
+from adapters.formats.export_reader import read_record
 from adapters.store.rehearsal import open_rehearsal
 from adapters.store.store import Mode, open_store, store_exists
 from analysis.errors import InputError
