@@ -1,11 +1,15 @@
 """The installed command, and the files that tests give it."""
 
 import json
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+from typer.testing import CliRunner
+
+from monitor.cli.app import build_app
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples"
@@ -25,6 +29,22 @@ def safemon(*arguments, expect=0, **options):
 
 def safemon_json(*arguments, expect=0, **options):
     return json.loads(safemon(*arguments, "--json", expect=expect, **options).stdout)
+
+
+def run(*arguments, expect=0):
+    """The command's output, from this process, which is quicker. An InputError is raised, not printed."""
+    done = CliRunner().invoke(build_app(arguments[0]), list(map(str, arguments)), catch_exceptions=False)
+    assert expect in (None, done.exit_code), done.output
+    return done.stdout
+
+
+def run_json(*arguments, expect=0):
+    return json.loads(run(*arguments, "--json", expect=expect))
+
+
+def copy_of_agv(folder):
+    """The project file of a copy of the AGV example, without any store that was left beside it."""
+    return shutil.copytree(AGV.parent, Path(folder, "agv"), ignore=shutil.ignore_patterns("*.db*")) / AGV.name
 
 
 def reference_data(relative):

@@ -3,20 +3,17 @@
 import csv
 import io
 import json
-import shutil
 import subprocess
 import threading
 
 import pytest
-from typer.testing import CliRunner
 
 from adapters.formats.payload import read_payload
 from adapters.store.store import Mode, open_store
 from analysis.errors import InputError
 from contracts.evidence import EvidenceQuery
-from monitor.cli.app import build_app
 from tests.support.histories import NOW, failure
-from tests.support.product import AGV, SAFEMON, safemon
+from tests.support.product import SAFEMON, copy_of_agv, run, run_json, safemon
 
 SIGNED = ("--by", "safety-engineer", "--reason", "a bench test")
 LIDAR = {"type": "failure", "asset": "agv-1", "component": "lidar", "mode": "DD"}
@@ -31,7 +28,7 @@ EVENTS = [
 
 @pytest.fixture
 def project(tmp_path):
-    return shutil.copytree(AGV.parent, tmp_path / "agv", ignore=shutil.ignore_patterns("*.db*")) / AGV.name
+    return copy_of_agv(tmp_path)
 
 
 def fill(location):
@@ -43,16 +40,6 @@ def fill(location):
 def filled(project):
     fill(project.with_name("safemon.db"))
     return project
-
-
-def run(*arguments, expect=0):
-    done = CliRunner().invoke(build_app(arguments[0]), list(map(str, arguments)), catch_exceptions=False)
-    assert expect in (None, done.exit_code), done.output
-    return done.stdout
-
-
-def run_json(*arguments, expect=0):
-    return json.loads(run(*arguments, "--json", expect=expect))
 
 
 def verdict(project, *options):

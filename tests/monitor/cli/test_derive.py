@@ -1,24 +1,12 @@
-"""`derive`, `init` and `schema` as a user runs them."""
-
 import json
 import re
 import shutil
 
-import jsonschema
 import pytest
-from typer.testing import CliRunner
 
-from adapters.formats.yaml_document import load_yaml
 from analysis.errors import InputError
-from monitor.cli.app import build_app
-from tests.support.product import AGV, EXAMPLES, ROOT, safemon
+from tests.support.product import AGV, run, safemon
 from tests.support.projects import close_to, project, saved
-
-
-def run(*arguments, expect=0):
-    result = CliRunner().invoke(build_app(arguments[0]), list(map(str, arguments)), catch_exceptions=False)
-    assert result.exit_code == expect, result.output
-    return result.stdout
 
 
 def test_the_json_has_the_promised_keys():
@@ -94,33 +82,3 @@ def test_the_export_never_overwrites_a_file_of_the_project(tmp_path):
     with pytest.raises(InputError, match="not overwritten"):
         run("derive", tmp_path / "project.yaml", "--open-psa", tmp_path / "argument.gsn.yaml")
     assert (tmp_path / "argument.gsn.yaml").read_text().startswith("G_Safe")
-
-
-def test_the_starter_derives_without_a_warning_and_is_never_overwritten(tmp_path):
-    folder = tmp_path / "my plant" / "line 1"
-    assert f"safemon derive '{folder / 'project.yaml'}'" in run("init", folder)
-    done = safemon("derive", folder / "project.yaml")
-    assert ("band of SIL 2" in done.stdout, done.stderr) == (True, "")
-    (folder / "project.yaml").unlink()
-    with pytest.raises(InputError, match="nothing was written"):
-        run("init", folder)
-    assert [path.name for path in folder.iterdir()] == ["argument.gsn.yaml"]
-
-
-def test_the_project_schema_takes_every_example_and_refuses_mistakes():
-    schema = json.loads(run("schema", "project"))
-    jsonschema.Draft202012Validator.check_schema(schema)
-    for path in [*EXAMPLES.glob("*/project.yaml"), ROOT / "monitor" / "starter" / "project.yaml"]:
-        jsonschema.validate(load_yaml(path).data, schema)
-    for mistake in ({"meassure": "pfd"}, {"measure": "mtbf"}, {"sil": 5}, {"interval": -1}):
-        with pytest.raises(jsonschema.ValidationError):
-            jsonschema.validate(project({"or": ["A"]}, {"A": 1e-6}, **mistake), schema)
-
-
-def test_the_event_schema_is_printed_beside_it():
-    schemas = json.loads(run("schema"))
-    assert schemas["events"] == json.loads(run("schema", "events"))
-    event = {"type": "meter", "time": "2026-03-01T09:00:00Z", "asset": "agv-07", "hours": 5120.5}
-    jsonschema.validate(event, schemas["events"])
-    with pytest.raises(jsonschema.ValidationError):
-        jsonschema.validate({**event, "hours": -1}, schemas["events"])

@@ -3,33 +3,25 @@ import re
 from xml.etree import ElementTree
 
 import pytest
-from typer.testing import CliRunner
 
 from analysis.errors import InputError
 from analysis.models.registry import KINDS
-from monitor.cli.app import build_app
 from tests.support.models import MODELS, close, example
-from tests.support.product import ROOT, safemon, safemon_json
+from tests.support.product import ROOT, run, safemon, safemon_json
 
 NO_CURVE = ("bayesian-network", "task-recomputation")
 # The two reconfigurable examples take seconds, and have their own tests.
 QUICK = sorted(path.stem for path in MODELS.glob("*.yaml") if not path.stem.startswith("reconfigurable"))
 
 
-def run(*arguments):
-    result = CliRunner().invoke(build_app("model"), ["model", *map(str, arguments)], catch_exceptions=False)
-    assert result.exit_code == 0, result.output
-    return result
-
-
 def test_every_listed_kind_has_an_example_and_documented_keys():
-    listed = [row["model"] for row in json.loads(run("--list", "--json").stdout)["kinds"]]
+    listed = [row["model"] for row in json.loads(run("model", "--list", "--json"))["kinds"]]
     assert listed == list(KINDS)
     manual = (ROOT / "docs" / "models.md").read_text(encoding="utf-8")
     sections = dict(re.findall(r"^## (\S+)\n(.*?)(?=^## )", manual, re.MULTILINE | re.DOTALL))
     for name in listed:
         assert example(name)["model"] == name
-        assert name in run("--list").stdout
+        assert name in run("model", "--list")
         text = sections[name] + (sections["lifetime"] if name == "spares" else "")
         keys = KINDS[name].input_type().model_fields.keys() - {"model", "label"}
         assert [key for key in keys if not re.search(f"`{key}[`.]", text)] == []
@@ -38,16 +30,16 @@ def test_every_listed_kind_has_an_example_and_documented_keys():
 @pytest.mark.parametrize("name", QUICK)
 def test_an_example_gives_a_table_json_and_its_plot(name, tmp_path):
     path, kind, image = MODELS / f"{name}.yaml", example(name)["model"], tmp_path / "plot.svg"
-    document = json.loads(run(path, "--json", *(() if kind in NO_CURVE else ("--plot", image))).stdout)
+    document = json.loads(run("model", path, "--json", *(() if kind in NO_CURVE else ("--plot", image))))
     gives = document.keys() & {"rate", "probability"}
     assert (document["model"], gives <= set(KINDS[kind].gives)) == (kind, True)
-    text = run(path).stdout
+    text = run("model", path)
     assert (text.startswith(kind), "As a basic event" in text) == (True, bool(gives))
     assert kind in NO_CURVE or ElementTree.parse(image).findall(".//{*}path[@clip-path]")
 
 
 def test_the_table_gives_the_figures_and_warnings_go_aside():
-    assert re.search(r"PFDavg +2\.2517e-4", run(MODELS / "voted-group.yaml").stdout)
+    assert re.search(r"PFDavg +2\.2517e-4", run("model", MODELS / "voted-group.yaml"))
     result = run(MODELS / "load-sharing.yaml")
     assert ("optimistic" in result.stdout, "optimistic" in result.stderr) == (False, True)
 

@@ -12,7 +12,7 @@ from ruamel.yaml import YAML
 from adapters.formats.gsn import read_argument
 from analysis.errors import InputError
 from monitor.cli.report import command
-from tests.support.product import AGV, SAFEMON, safemon, safemon_json
+from tests.support.product import SAFEMON, copy_of_agv, safemon, safemon_json
 from tests.support.troubled_plant import MARKUP, troubled_plant
 
 SVG = "{http://www.w3.org/2000/svg}"
@@ -25,9 +25,7 @@ def plant(tmp_path_factory):
 
 @pytest.fixture
 def agv(tmp_path):
-    return (
-        Path(shutil.copytree(AGV.parent, tmp_path / "agv", ignore=shutil.ignore_patterns("*.db*"))) / AGV.name
-    )
+    return copy_of_agv(tmp_path)
 
 
 def element(html, name):

@@ -1,12 +1,9 @@
-import shutil
-from pathlib import Path
-
 import pytest
 
 from adapters.assessment import assess_and_record
 from adapters.formats.project_file import load_design
 from adapters.store.store import Mode, open_store
-from tests.support.product import AGV, safemon, safemon_json
+from tests.support.product import copy_of_agv, safemon, safemon_json
 from tests.support.servers import free_port
 from tests.support.verdicts import NOW, day, failure, hours, near, write
 
@@ -15,9 +12,7 @@ LIDAR = "obstacle-detection/lidar"
 
 @pytest.fixture
 def project(tmp_path):
-    return (
-        Path(shutil.copytree(AGV.parent, tmp_path / "agv", ignore=shutil.ignore_patterns("*.db*"))) / AGV.name
-    )
+    return copy_of_agv(tmp_path)
 
 
 @pytest.fixture
