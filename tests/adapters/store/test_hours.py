@@ -65,3 +65,33 @@ def test_a_proof_test_knows_the_hours_before_it_whichever_comes_first(store):
         store.write([each], arrival=NOW)
     (latest,) = store.evidence(EvidenceQuery(proof_tested=frozenset({"lidar"}))).periods[None].tests["lidar"]
     assert latest.hours_before == {(WHOLE_ASSET, ""): 15}
+
+
+def test_a_day_on_which_a_report_equals_a_running_spans_share_holds_both(store):
+    store.write([event("exposure", 72, hours=36, since=START), event("exposure", 30, hours=12)], arrival=NOW)
+    daily = store.evidence(EvidenceQuery()).daily[ALL_ASSETS].hours[WHOLE_ASSET]
+    assert daily.amounts.tolist() == [12, 24, 12]
+
+
+def test_a_lone_exposure_without_a_span_leaves_no_hours_to_check(store):
+    store.write([event("exposure", hours=5)], arrival=NOW)
+    assert (stream(store).hours, stream(store).checked_hours) == (5, 0)
+
+
+def test_a_span_from_the_first_moment_of_1970_is_cut_like_any_other(store):
+    store.write(
+        [event("exposure", time="1970-01-11", hours=100, since="1970-01-01", live=False)], arrival=NOW
+    )
+    assert stream(store, last_day=3).hours == 40
+
+
+def test_a_proof_test_before_1970_learns_of_a_later_reading_too(store):
+    query = EvidenceQuery(proof_tested=frozenset({"lidar"}))
+    for each in (
+        event("meter", time="1969-01-01", hours=0, live=False),
+        event("proof_test", time="1969-01-04", component="lidar", result="pass", live=False),
+        event("meter", time="1969-01-05", hours=20, live=False),
+    ):
+        store.write([each], arrival=NOW)
+    (latest,) = store.evidence(query).periods[None].tests["lidar"]
+    assert latest.hours_before == {(WHOLE_ASSET, ""): 15}
