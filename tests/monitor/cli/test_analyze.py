@@ -2,12 +2,10 @@ import json
 import math
 
 import pytest
-from typer.testing import CliRunner
 
 from analysis.errors import InputError
-from monitor.cli.app import build_app
 from tests.support.open_psa import TIME, events, gate, model, saved, tag
-from tests.support.product import AGV, safemon, safemon_json
+from tests.support.product import AGV, run, safemon, safemon_json
 from tests.support.scram import scram
 
 PLANT = model(
@@ -20,8 +18,7 @@ SPARES = 0.2 + 0.8 * 0.12
 
 
 def analyze(*arguments):
-    command = ["analyze", *map(str, arguments)]
-    return CliRunner().invoke(build_app("analyze"), command, catch_exceptions=False).stdout
+    return run("analyze", *arguments)
 
 
 def tops(*arguments):

@@ -40,7 +40,7 @@ def test_an_example_gives_a_table_json_and_its_plot(name, tmp_path):
 
 def test_the_table_gives_the_figures_and_warnings_go_aside():
     assert re.search(r"PFDavg +2\.2517e-4", run("model", MODELS / "voted-group.yaml"))
-    result = run(MODELS / "load-sharing.yaml")
+    result = safemon("model", MODELS / "load-sharing.yaml")
     assert ("optimistic" in result.stdout, "optimistic" in result.stderr) == (False, True)
 
 
@@ -54,7 +54,7 @@ def test_the_table_gives_the_figures_and_warnings_go_aside():
 )
 def test_bad_usage_is_refused(arguments, reason):
     with pytest.raises(InputError, match=reason):
-        run(*arguments)
+        run("model", *arguments)
 
 
 def test_a_bad_file_exits_with_2(tmp_path):
