@@ -5,13 +5,12 @@ Label values come from the project alone, never from a message.
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cache
-from importlib.metadata import version
 
 from prometheus_client import CollectorRegistry, ProcessCollector, generate_latest
 from prometheus_client.metrics_core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
+from adapters.installed_version import installed_version
 from adapters.intake_health import IntakeHealth
 from contracts.argument.trace import NodeState
 from contracts.evidence import SECONDS_PER_HOUR
@@ -207,11 +206,6 @@ def _component_metrics(components: dict[str, BasicEventVerdict]) -> Iterator[Met
     )
 
 
-@cache
-def _version() -> str:
-    return version("safety-contract-monitor")
-
-
 def _verdict_metrics(verdict: Verdict) -> Iterator[Metric]:
     yield _gauge(
         "argument_node_state",
@@ -219,7 +213,7 @@ def _verdict_metrics(verdict: Verdict) -> Iterator[Metric]:
         "node state",
         (((node.id, state.value), node.state == state) for node in verdict.argument for state in NodeState),
     )
-    yield _gauge("build_info", "The version that is running.", "version", [((_version(),), 1)])
+    yield _gauge("build_info", "The version that is running.", "version", [((installed_version(),), 1)])
     for name, text, value in (
         ("unmatched_events", "Stored events that the project has no use for.", verdict.unmatched_events),
         ("rejected_events", "Distinct rejects that have not been retracted.", verdict.rejected),

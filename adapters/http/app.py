@@ -2,7 +2,6 @@
 
 import asyncio
 from http import HTTPStatus
-from importlib.metadata import version
 
 from fastapi import APIRouter, Depends, FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
@@ -13,6 +12,7 @@ from adapters.http.body_limit import BodyLimit
 from adapters.http.record_routes import reading_router, writing_router
 from adapters.http.responses import json_response
 from adapters.http.verdict_routes import verdict_router
+from adapters.installed_version import installed_version
 from adapters.metrics import CONTENT_TYPE, exposition
 from adapters.store.errors import StoreUnavailable
 from adapters.web.page import page_router
@@ -25,7 +25,7 @@ def create_app(backend: Backend, *, token: str | None, protect_reads: bool) -> F
     access = Access(token, protect_reads=protect_reads)
     to_read, to_write = [Depends(access.to_read)], [Depends(access.to_write)]
     # The interactive documentation pages load their scripts from elsewhere, so there are none.
-    app = FastAPI(title="safemon", version=version("safety-contract-monitor"), docs_url=None, redoc_url=None)
+    app = FastAPI(title="safemon", version=installed_version(), docs_url=None, redoc_url=None)
     app.include_router(_probe_router(backend, tell_why=not protect_reads))
     app.include_router(_metrics_router(backend), dependencies=to_read)
     app.include_router(verdict_router(backend), prefix=_API, dependencies=to_read)

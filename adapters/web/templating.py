@@ -3,12 +3,12 @@
 import re
 import shlex
 from functools import cache
-from importlib.metadata import version
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
+from adapters.installed_version import installed_version
 from adapters.web import wording
 from analysis.figures import amount, calendar_time, counted, figure
 
@@ -47,7 +47,7 @@ def _environment() -> Environment:
         {spelling.__name__: spelling for spelling in spellings}, shell_word=shlex.quote
     )
     environment.globals.update(
-        version=version("safety-contract-monitor"),
+        version=installed_version(),
         signs=wording.SIGNS,
         headline=wording.headline,
         longest_interval=wording.longest_interval,

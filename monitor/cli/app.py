@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from adapters.installed_version import installed_version
 from analysis.errors import InputError
 from monitor.cli.output import EXIT_BAD_INPUT, print_error, show_logged_warnings
 
@@ -23,9 +24,7 @@ COMMANDS = {
 
 def _print_version(asked: bool) -> None:
     if asked:
-        from importlib.metadata import version
-
-        print("safemon", version("safety-contract-monitor"))
+        print("safemon", installed_version())
         raise typer.Exit
 
 
