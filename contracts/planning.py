@@ -18,7 +18,7 @@ from contracts.verdict.live_rates import live_rates
 from contracts.verdict.tally import Counts
 
 # No fleet stays in service for longer, so what takes longer is never verified.
-_LONGEST_SERVICE_YEARS = 50
+LONGEST_SERVICE_YEARS = 50
 
 _HOURS_SEARCHED = (1e-6, 1e30)
 _FAILURES_SEARCHED = (1e-12, 1e15)
@@ -157,6 +157,6 @@ def _obstacle(contract: Contract, hours: float) -> str | None:
         return "its design value is not within its limit"
     if math.isinf(hours):
         return f"it takes more than {amount(_HOURS_SEARCHED[1])} hours"
-    if hours > _LONGEST_SERVICE_YEARS * HOURS_PER_YEAR:
+    if hours > LONGEST_SERVICE_YEARS * HOURS_PER_YEAR:
         return f"it takes {calendar_time(hours)} without a failure"
     return None

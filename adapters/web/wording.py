@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from adapters.drawing.diagram import STATE_SIGNS
 from analysis.figures import amount, calendar_time, counted, figure
 from analysis.units import HOURS_PER_YEAR
+from contracts.planning import LONGEST_SERVICE_YEARS
 from contracts.verdict.results import BasicEventVerdict, Flag, TopEventVerdict, Verdict
 from contracts.verdict.wording import multiple
 
@@ -42,8 +43,7 @@ _HEADLINES = {
     "unproven": ("is not yet verified", "are not yet verified"),
     "verified": ("is verified", "are verified"),
 }
-# Longer than any fleet serves.
-_OUT_OF_REACH_HOURS = 50 * HOURS_PER_YEAR
+_OUT_OF_REACH_HOURS = LONGEST_SERVICE_YEARS * HOURS_PER_YEAR
 
 
 def headline(verdict: Verdict) -> str:

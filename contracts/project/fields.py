@@ -1,7 +1,7 @@
 """The kinds of value that the sections of a project file share."""
 
 import re
-from typing import Annotated, TypeVar
+from typing import Annotated, Literal, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, GetJsonSchemaHandler
 from pydantic.json_schema import JsonSchemaValue
@@ -103,6 +103,7 @@ MAY_BE_BLANK = BeforeValidator(_empty_if_blank)
 Listed = Annotated[tuple[_Item, ...], BeforeValidator(_listed), AfterValidator(_distinct), _OneOrMany()]
 Name = Annotated[str, Field(min_length=1)]
 Id = Annotated[str, AfterValidator(_well_formed_id)]
+FailureMode = Annotated[Literal["DD", "DU", "SD", "SU"], UPPER_CASE]
 Whole = Annotated[int, NOT_A_TRUTH_VALUE]
 Span = Annotated[Duration, AfterValidator(_above_zero)]
 RepairTime = Annotated[Duration, AfterValidator(_not_too_long)]

@@ -14,6 +14,7 @@ from contracts.project.fields import (
     MAY_BE_BLANK,
     NOT_A_TRUTH_VALUE,
     UPPER_CASE,
+    FailureMode,
     FailureRate,
     Id,
     Interval,
@@ -131,7 +132,7 @@ class Diagnostic(Section):
     """The failure that a device's own code stands for."""
 
     component: Name
-    mode: Annotated[Literal["DD", "DU", "SD", "SU"], UPPER_CASE]
+    mode: FailureMode
 
 
 def _ignore_or_a_mapping(value: object) -> object:

@@ -13,7 +13,16 @@ from analysis.figures import amount
 from analysis.spelling import suggestion
 from analysis.units import HOURS_PER_YEAR, Duration, Number, Probability, Rate
 from contracts.events.limits import EARLIEST_LIVE_TIME, MAX_SECONDS_AHEAD
-from contracts.project.fields import LOWER_CASE, UPPER_CASE, Id, Listed, Name, Section, Span, Whole
+from contracts.project.fields import (
+    LOWER_CASE,
+    FailureMode,
+    Id,
+    Listed,
+    Name,
+    Section,
+    Span,
+    Whole,
+)
 
 SIMULATED = "simulated"
 MAX_UNITS = 200_000
@@ -86,7 +95,7 @@ class Fault(Section):
     asset: Name
     component: Name
     unit: Name | None = None
-    mode: Annotated[Literal["DD", "DU", "SD", "SU"], UPPER_CASE] = "DD"
+    mode: FailureMode = "DD"
 
 
 class Outage(Section):
