@@ -18,6 +18,10 @@ def figure(value: float | None, digits: int = 3) -> str:
     return f"{_trimmed(mantissa)}e{int(exponent)}"
 
 
+def percent(share: float, digits: int = 4) -> str:
+    return f"{figure(100 * share, digits)} %"
+
+
 def amount(value: float) -> str:
     """A count or a number of hours in words: 5,120, 2.1 million, 6.7e14."""
     if value >= 1e12 or value < 100:

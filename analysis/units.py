@@ -8,6 +8,7 @@ from typing import Annotated
 from pydantic import BeforeValidator, WithJsonSchema
 
 from analysis.errors import InputError
+from analysis.phrases import shortened
 
 HOURS_PER_YEAR = 8760.0
 
@@ -152,7 +153,7 @@ def describe_value(value: object) -> str:
     if isinstance(value, dict | list | tuple):
         return "a mapping" if isinstance(value, dict) else "a list"
     text = repr(value)
-    return text if len(text) <= 60 else f"{text[:57]}..."
+    return shortened(text, 60)
 
 
 def _number_or_text(description: str, **bounds: float) -> WithJsonSchema:

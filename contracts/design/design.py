@@ -9,6 +9,7 @@ from typing import NamedTuple
 from analysis.errors import InputError, KeyPath
 from analysis.fault_tree.compiled import CompiledTree
 from analysis.fault_tree.structure import FaultTree
+from analysis.phrases import listed
 from analysis.spelling import suggestion
 from contracts.argument.argument import Argument
 from contracts.design.component import ComponentDesign, check_component_names, component_designs
@@ -139,11 +140,7 @@ def _warnings(
     project: Project, hazards: Mapping[str, HazardDesign], contracts: Sequence[Contract]
 ) -> Iterator[str]:
     if loose := [contract.id for contract in contracts if not contract.nodes]:
-        yield f"no node of the argument carries {_some(loose)}, so a breach would challenge no claim"
+        yield f"no node of the argument carries {listed(loose, 5)}, so a breach would challenge no claim"
     used = {name for hazard in hazards.values() for name in hazard.tree.written.events_under(hazard.top)}
     if unused := [name for name in project.fault_tree.events if name not in used]:
-        yield f"no hazard's tree includes {_some(unused)}"
-
-
-def _some(names: Sequence[str], most: int = 5) -> str:
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+        yield f"no hazard's tree includes {listed(unused, 5)}"

@@ -2,7 +2,7 @@
 
 import math
 
-from analysis.figures import counted, figure
+from analysis.figures import counted, figure, percent
 from contracts.design.contract import Contract
 from contracts.design.hazard import HazardDesign
 
@@ -74,9 +74,7 @@ def _basic_event(hazard: HazardDesign, name: str, label: str) -> Contract:
     if hazard.measure != "unreliability":
         assumptions.append(f"Each unit has a proof test every {_hours(hazard.interval_of(name))}.")
     if component.coverage is not None:
-        assumptions.append(
-            f"Diagnostics detect {figure(100 * component.coverage, 4)} % of its dangerous failures."
-        )
+        assumptions.append(f"Diagnostics detect {percent(component.coverage)} of its dangerous failures.")
     rate = f"{'dangerous' if component.counted_share == 1 else 'dangerous undetected'} failure rate of {name}"
     if math.isinf(limit):
         guarantee = f"No {rate} can take {hazard.id} past its limit on its own."

@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 
 from analysis.errors import InputError
+from analysis.phrases import shortened
 from contracts.events.limits import MAX_EXTRA_LENGTH, MAX_HOURS, MAX_NAME_LENGTH, MAX_NESTING
 
 UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
@@ -118,4 +119,4 @@ def _shown(value: object) -> str:
     if isinstance(value, dict | list):
         return "an object" if isinstance(value, dict) else "an array"
     written = repr(value) if isinstance(value, str) else json.dumps(value, default=str)
-    return written if len(written) <= 40 else written[:37] + "..."
+    return shortened(written, 40)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from analysis.figures import calendar_time, counted, figure
+from analysis.figures import calendar_time, counted, figure, percent
 from contracts.design.document import Document
 from contracts.design.wording import MEASURE_NAMES
 from monitor.cli.output import print_line, print_paragraph, print_table
@@ -44,7 +44,7 @@ def _print_summary(hazard: Document) -> None:
         print_line(f"  At the design rates, it holds up to an interval of {longest} h.")
     trusted = len(hazard["taken_on_trust"])
     print_line(
-        f"  Monitored components account for {_percent(hazard['monitored_share'])} of it"
+        f"  Monitored components account for {percent(hazard['monitored_share'], 2)} of it"
         + (f"; {counted(trusted, 'event')} taken on trust." if trusted else ".")
     )
     print_line()
@@ -105,7 +105,7 @@ def _print_suggestions(hazard: Document) -> None:
         print_table(
             ["Event", ">Share of the top", ">Limit / design rate"],
             (
-                [each["id"], _percent(each["fussell_vesely"]), figure(each["rate_max"] / each["rate"])]
+                [each["id"], percent(each["fussell_vesely"], 2), figure(each["rate_max"] / each["rate"])]
                 for each in suggested
             ),
             title="Suggested for a contract: the unmonitored events with the least room to grow",
@@ -135,9 +135,5 @@ def _plan_cells(plan: Document) -> list[str]:
     return [
         "never" if plan["obstacle"] else calendar_time(plan["hours_to_verify"]),
         "-" if failures is None else f"{failures:,}",
-        *("< 0.001 %" if 0 < chance < 1e-5 else _percent(chance) for chance in chances),
+        *("< 0.001 %" if 0 < chance < 1e-5 else percent(chance, 2) for chance in chances),
     ]
-
-
-def _percent(share: float) -> str:
-    return f"{figure(100 * share, 2)} %"

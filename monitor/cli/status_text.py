@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from analysis.figures import amount, calendar_time, counted, figure
+from analysis.figures import amount, calendar_time, counted, figure, percent
 from monitor.cli.output import print_line, print_paragraph, print_table
 
 Document = Mapping[str, Any]
@@ -17,7 +17,7 @@ def print_status(status: Document, claims: Mapping[str, str]) -> None:
         print_paragraph(f"WHAT IF {_assumptions(status['what_if'])}: this is not the verdict on record.")
     print_line(f"{status['project']}: {status['status'].upper()}, as of {status['as_of']}")
     print_line()
-    confidence = f"{figure(100 * status['contracts'][0]['confidence'])} % bound"
+    confidence = f"{percent(status['contracts'][0]['confidence'], 3)} bound"
     print_table(
         ["Contract", "Status", ">Observed", f">{confidence}", ">Limit"],
         (
