@@ -1,6 +1,7 @@
 """What people did: imports, retractions, reviews, and the projects that they put in force."""
 
 import json
+from dataclasses import replace
 
 from adapters.store.database import Database
 from contracts.events.limits import MAX_NOTE_LENGTH
@@ -38,6 +39,17 @@ class Journal:
         row = (review.contract, review.number, review.opened, _text(review.summary))
         opened = self._insert("reviews", *row, *[None] * 5)
         return (review.closure is not None and self.close_review(review, review.closure)) or opened
+
+    def restore_review(self, review: Review) -> bool:
+        """Another store may have given this number to another breach, so a review is known by its opening."""
+        sql = "SELECT number, opened, summary FROM reviews WHERE contract = ?"
+        openings = {row[0]: (row[1], row[2]) for row in self._database.rows(sql, review.contract)}
+        opening = (review.opened, _text(review.summary))
+        if openings.get(review.number) != opening:
+            free = max(openings) + 1 if review.number in openings else review.number
+            number = next((number for number, other in openings.items() if other == opening), free)
+            review = replace(review, number=number)
+        return self.add_review(review)
 
     def close_review(self, review: Review, closure: Closure) -> bool:
         changed = self._database.execute(

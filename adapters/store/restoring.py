@@ -46,7 +46,7 @@ def _add_to_journal(journal: Journal, record: Record) -> None:
         case ProjectVersion():
             journal.add_version(record)
         case Review():
-            journal.add_review(record)
+            journal.restore_review(record)
 
 
 def _by_standing(

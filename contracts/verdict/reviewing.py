@@ -36,19 +36,21 @@ def open_now(reviews: Sequence[Review], now: float) -> list[Review]:
 def due_reviews(verdict: Verdict, reviews: Sequence[Review], now: float) -> list[Review]:
     """The reviews that this verdict opens."""
     latest = {review.contract: review for review in sorted(reviews, key=lambda review: review.number)}
+    # After two stores were merged, an open review need not be the latest.
+    under_review = {review.contract for review in reviews if review.closure is None}
     due = []
     for contract in verdict.contracts:
+        if contract.status != "broken" or contract.id in under_review:
+            continue
         last = latest.get(contract.id)
-        if contract.status == "broken" and (last is None or _is_news(contract, last.closure)):
+        if last is None or (last.closure and _is_news(contract, last.closure)):
             number = last.number + 1 if last else 1
             due.append(Review(contract.id, number, to_microsecond(now), contract.summary))
     return due
 
 
-def _is_news(contract: ContractVerdict, closure: Closure | None) -> bool:
+def _is_news(contract: ContractVerdict, closure: Closure) -> bool:
     """Whether a breach is more than the engineer knew when closing the last review."""
-    if closure is None:
-        return False
     # The count alone misses a new failure that makes up for a retracted one.
     arrived_since = (contract.last_failure_arrival or 0.0) > closure.time
     return not closure.broken or contract.dangerous_failures > closure.failures or arrived_since

@@ -137,3 +137,15 @@ def test_a_refused_closing_closes_nothing(breached, names, keys, message):
     with pytest.raises(InputError, match=message):
         close(breached, *names, **keys)
     assert open_ids(breached) == ["trip/pump:1", "trip:1"]
+
+
+def test_another_stores_reviews_stand_beside_ours_and_close_none_of_them(breached):
+    close(breached)
+    with store_of(hours(1e5, asset="b"), failure(asset="b")) as ours:
+        record(ours, NOW + 2 * DAY)
+        for _ in range(2):
+            ours.restore(list(breached.records()))
+            assert "review_open" in record(ours, NOW + 3 * DAY).flags
+            assert (open_ids(ours), len(ours.reviews())) == (["trip/pump:1", "trip:1"], 4)
+        breached.restore(list(ours.records()))
+    assert (open_ids(breached), len(breached.reviews())) == (["trip/pump:2", "trip:2"], 4)
