@@ -154,7 +154,7 @@ class Evidence:
     """By first day: one for each that was asked for, and None for all of history."""
     daily: Mapping[AssetPatterns, DailyTotals]
     rejected: int = 0
-    """Distinct rejects, evicted ones included, that had arrived by the query's last day."""
+    """Distinct rejects, evicted ones included, from files or that had come live by the query's last day."""
     rejected_failure_reports: int = 0
     """Those of them that may have reported a failure."""
     reviews: Sequence[Review] = ()

@@ -39,11 +39,14 @@ class RejectLog:
         self._evict()
 
     def counts(self, before: float) -> tuple[int, int]:
-        """Of distinct rejects, and of those among them that may have reported a failure."""
+        """Of distinct rejects, and of those among them that may have reported a failure.
+
+        A file's bad row may be about any day, so it counts whenever it was imported.
+        """
         by_kind = dict(
             self._database.rows(
                 f"SELECT failure_report, sum({self._database.greatest}(evicted, 1)) FROM rejects "
-                "WHERE retraction = '' AND first_arrival < ? GROUP BY failure_report",
+                "WHERE retraction = '' AND (first_arrival < ? OR live = 0) GROUP BY failure_report",
                 before,
             )
         )

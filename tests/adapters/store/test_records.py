@@ -173,6 +173,11 @@ def test_a_reject_is_kept_once_with_a_count(store):
     assert (rejected(store, last_day=FIRST_DAY), rejected(store, last_day=FIRST_DAY + 1)) == ((0, 0), (1, 0))
 
 
+def test_a_files_bad_row_counts_on_days_before_its_import(store):
+    store.write([reject("log.csv, line 2", "why", "failure")], arrival=NOW, batch=Batch("b1", NOW, "log.csv"))
+    assert rejected(store, last_day=FIRST_DAY) == (1, 1)
+
+
 def test_the_table_of_rejects_is_bounded_and_an_evicted_failure_report_counts_until_retracted(
     store, monkeypatch
 ):
