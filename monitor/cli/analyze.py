@@ -13,10 +13,10 @@ import typer
 from adapters.node_limit import node_limit as chosen_node_limit
 from analysis.errors import InputError
 from analysis.fault_tree.limits import TooLargeError
-from analysis.figures import counted, figure
 from analysis.spelling import suggestion
+from monitor.cli.analyze_text import print_top
 from monitor.cli.options import JsonOption, NodeLimitOption
-from monitor.cli.output import print_json, print_line, print_table, print_warning, progress
+from monitor.cli.output import print_json, print_warning, progress
 
 if TYPE_CHECKING:
     from analysis.fault_tree.compiled import CompiledTree
@@ -25,14 +25,6 @@ if TYPE_CHECKING:
 
 _PROJECT_SUFFIXES = (".yaml", ".yml", ".json")
 _MOST_LISTED = 100_000
-_EVENT_COLUMNS = {
-    "probability": "Probability",
-    "birnbaum": "Birnbaum",
-    "criticality": "Criticality",
-    "fussell_vesely": "Fussell-Vesely",
-    "raw": "RAW",
-    "rrw": "RRW",
-}
 
 
 def command(
@@ -89,7 +81,7 @@ def command(
         print_json({"mission_time": hours, "tops": results, "warnings": warnings})
     else:
         for result in results:
-            _print_top(result, hours)
+            print_top(result, hours)
 
 
 def _hours(text: str) -> float:
@@ -163,38 +155,3 @@ def _cut_sets(
         warnings.append(str(error))
         print_warning(str(error))
     return result
-
-
-def _print_top(top: dict[str, Any], hours: float) -> None:
-    label = f" ({top['label']})" if top["label"] else ""
-    print_line(f"{top['id']}{label}: probability {figure(top['probability'], 6)} at {figure(hours, 6)} h")
-    if top.get("events"):
-        print_line()
-        print_table(
-            ["Event", *(f">{header}" for header in _EVENT_COLUMNS.values())],
-            ([event["id"], *(figure(event[key], 4) for key in _EVENT_COLUMNS)] for event in top["events"]),
-            title="Importance, by risk achievement worth",
-        )
-    elif top.get("cut_sets"):
-        print_line()
-    if top.get("cut_sets") == 0:
-        print_line("No minimal cut sets: this top event cannot occur.")
-    elif top.get("cut_sets"):
-        _print_cut_sets(top)
-
-
-def _print_cut_sets(top: dict[str, Any]) -> None:
-    print_table(
-        [">Order", ">Minimal cut sets"],
-        ([str(order), f"{count:,}"] for order, count in (top["cut_sets_by_order"] or {}).items()),
-        title=counted(top["cut_sets"], "minimal cut set"),
-    )
-    if top["most_probable_cut_sets"]:
-        print_table(
-            [">Probability", "Events"],
-            (
-                [figure(cut_set["probability"], 4), ", ".join(cut_set["events"]) or "(no failure is needed)"]
-                for cut_set in top["most_probable_cut_sets"]
-            ),
-            title="Most probable cut sets",
-        )
