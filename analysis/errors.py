@@ -1,5 +1,8 @@
 """The one error that means "the user's input is wrong", as opposed to a fault of ours."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 KeyPath = tuple[str | int, ...]
 
 
@@ -19,3 +22,12 @@ class InputError(ValueError):
     def __str__(self) -> str:
         field = ".".join(str(key) for key in self.at)
         return ": ".join(part for part in (self.place, field, self.cause) if part)
+
+
+@contextmanager
+def placed(*, at: KeyPath = (), place: str = "") -> Iterator[None]:
+    """Gives an InputError from the block this position in place of its own."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.cause, at=at, place=place) from None

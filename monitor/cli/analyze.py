@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from adapters.node_limit import node_limit as chosen_node_limit
-from analysis.errors import InputError
+from analysis.errors import InputError, placed
 from analysis.fault_tree.limits import TooLargeError
 from analysis.spelling import suggestion
 from monitor.cli.analyze_text import print_top
@@ -88,10 +88,8 @@ def _hours(text: str) -> float:
     from analysis.fault_tree.laws import LARGEST
     from analysis.units import parse_duration
 
-    try:
+    with placed(place="--mission-time"):
         hours = parse_duration(text)
-    except InputError as error:
-        raise InputError(error.cause, place="--mission-time") from None
     if hours > LARGEST:
         raise InputError(f"{text!r} is longer than the limit of {LARGEST:g} h", place="--mission-time")
     return hours

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from analysis.errors import InputError
+from analysis.errors import placed
 from monitor.cli.import_text import print_summary
 from monitor.cli.options import DbOption, JsonOption, ProjectArgument, store_location
 from monitor.cli.output import print_json, print_warning, progress
@@ -84,10 +84,8 @@ def command(
     from monitor.importing.options import ImportOptions
     from monitor.importing.run import import_files
 
-    try:
+    with placed(place="--timezone"):
         locale = Locale(find_zone(timezone) if timezone else None, date_order, decimal)
-    except InputError as error:
-        raise InputError(error.cause, place="--timezone") from None
     design = load_design(project)
     options = ImportOptions(
         mapping=load_mapping(mapping_file) if mapping_file else None,

@@ -2,17 +2,15 @@
 
 from collections.abc import Iterable, Iterator
 
-from analysis.errors import InputError
+from analysis.errors import InputError, placed
 from analysis.units import parse_duration
 from monitor.rig.simulation import Timed
 
 
 def parse_seconds(over: str) -> float:
     """The value of `--over`. Elsewhere a bare number is hours, which nobody means here."""
-    try:
+    with placed(place="--over"):
         hours = parse_duration(over)
-    except InputError as error:
-        raise InputError(error.cause, place="--over") from None
     if hours and over.strip()[-1].isdigit():
         raise InputError(f"give a unit, as in {over}s or {over}min", place="--over")
     return hours * 3600

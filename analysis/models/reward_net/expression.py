@@ -12,7 +12,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from analysis.errors import InputError, KeyPath
+from analysis.errors import InputError, KeyPath, placed
 from analysis.spelling import suggestion
 
 MAX_TOKENS = 300
@@ -58,10 +58,8 @@ class Scope:
 
     def formula(self, text: str, at: KeyPath) -> Formula:
         """The formula gives a finite number, or raises an InputError that points at `at`."""
-        try:
+        with placed(at=at):
             raw = self._read(text)
-        except InputError as error:
-            raise InputError(error.cause, at=at) from None
 
         def checked(values: Values) -> float:
             try:

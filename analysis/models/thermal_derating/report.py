@@ -2,7 +2,7 @@
 
 import math
 
-from analysis.errors import InputError
+from analysis.errors import placed
 from analysis.figures import figure
 from analysis.models.result import Figure, Plot, Result, Row, Series, Table
 from analysis.models.thermal_derating.inputs import Alternative, Model
@@ -59,10 +59,8 @@ def _alternative(model: Model, alternative: Alternative) -> Model:
     if alternative.share is not None:
         changes = {"elements_used": None, "elements_total": None} | changes
     other = model.model_copy(update=changes)
-    try:
+    with placed(at=("compare",)):
         other.require_consistent()
-    except InputError as error:
-        raise InputError(error.cause, at=("compare",)) from None
     return other
 
 
