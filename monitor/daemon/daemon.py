@@ -89,7 +89,7 @@ class Daemon:
         return result
 
     async def take_messages(self) -> None:
-        await self._intake.run(self.link.subscriber.inbox)
+        await self._intake.run(self.link.subscriber.inbox, self.verdict.give_way)
 
     async def report_gaps(self) -> None:
         # Among daemons that share, the missing message may be on its way to another.

@@ -3,7 +3,7 @@
 import asyncio
 import logging
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Awaitable, Callable, Sequence
 from contextlib import nullcontext, suppress
 from functools import partial
 from typing import NamedTuple
@@ -45,8 +45,10 @@ class Intake:
         self._reject_log = LimitedLog(logger)
         self._gap_log = LimitedLog(logger)
 
-    async def run(self, inbox: Inbox) -> None:
+    async def run(self, inbox: Inbox, before_batch: Callable[[], Awaitable[None]] | None = None) -> None:
         while True:
+            if before_batch:
+                await before_batch()
             messages = await inbox.take()
             while messages:
                 commit = await self._writer.insist(partial(self._commit_or_isolate, messages, time.time()))

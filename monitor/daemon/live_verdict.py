@@ -16,13 +16,14 @@ logger = logging.getLogger(__name__)
 
 _LOOK_SECONDS = 0.05
 _POLL_SECONDS = 0.25
-_URGENT_SECONDS = 0.6
+_RIGHT_OF_WAY_SECONDS = 0.3
+_URGENT_SECONDS = 0.65
 """The aim, from storing a failure until the verdict shows it."""
 
 # Assessing competes with intake for the interpreter, so each pause is a multiple of the last one's duration.
 # Each entry is that multiple, and the shortest and longest pause in seconds.
-_PAUSE_WHEN_URGENT_AND_BEHIND = (5, 0.25, 15.0)
-_PAUSE_WHEN_CHANGED = (12, 0.25, 15.0)
+_PAUSE_WHEN_URGENT_AND_BEHIND = (8, 0.25, 15.0)
+_PAUSE_WHEN_CHANGED = (16, 0.25, 15.0)
 _PAUSE_WHEN_UNCHANGED = (100, 2.0, 60.0)
 
 
@@ -36,7 +37,8 @@ class LiveVerdict:
         self._thread = thread
         self._has_backlog = has_backlog
         self._generation: object = None
-        self._finished = 0.0
+        self._assessing: asyncio.Task[tuple[object, Assessment]] | None = None
+        self._started = self._finished = 0.0
         self._duration = 0.0
         self._urgent = False
         self._waiters: list[asyncio.Future[None]] = []
@@ -50,6 +52,11 @@ class LiveVerdict:
         """Something more telling than hours has been stored."""
         self._urgent = True
         self._nudged.set()
+
+    async def give_way(self) -> None:
+        """Waits a little for an assessment under way: two threads that share the interpreter both crawl."""
+        if self._assessing and (left := self._started + _RIGHT_OF_WAY_SECONDS - time.monotonic()) > 0:
+            await asyncio.wait([self._assessing], timeout=left)
 
     async def refresh(self) -> None:
         """Returns once the verdict shows all that is stored now."""
@@ -93,19 +100,19 @@ class LiveVerdict:
         if self._has_backlog():
             return _PAUSE_WHEN_URGENT_AND_BEHIND
         # A failure waits for the assessment under way, the pause and the next one, so the pause gives way.
-        return 3, _LOOK_SECONDS, max(_URGENT_SECONDS - 2 * self._duration, self._duration / 10)
+        return 3, _LOOK_SECONDS, max(_URGENT_SECONDS - 2 * self._duration, self._duration)
 
     def _rested(self, pause: tuple[float, float, float]) -> bool:
         multiple, shortest, longest = pause
         return time.monotonic() - self._finished >= min(max(multiple * self._duration, shortest), longest)
 
     async def _assess(self) -> Assessment:
-        started = time.monotonic()
+        self._started, self._assessing = time.monotonic(), asyncio.create_task(self._thread.call(self._read))
         try:
-            self._generation, assessment = await self._thread.call(self._read)
-            self._duration = time.monotonic() - started
+            self._generation, assessment = await self._assessing
+            self._duration = time.monotonic() - self._started
         finally:
-            self._finished = time.monotonic()
+            self._finished, self._assessing = time.monotonic(), None
         return assessment
 
     def _read(self, store: Store) -> tuple[object, Assessment]:
