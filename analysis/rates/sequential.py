@@ -3,8 +3,6 @@
 Both mix likelihood ratios for rates θ times the limit, and work in logarithms.
 """
 
-import math
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -20,9 +18,8 @@ def _log_likelihood_ratios(
     failures: float | NDArray[np.float64], expected: float | NDArray[np.float64]
 ) -> NDArray[np.float64]:
     """log(θ^n · e^(−(θ−1) μ)), with θ on the last axis."""
-    return np.multiply.outer(failures, np.log(_RATE_MULTIPLES)) - np.multiply.outer(
-        expected, _RATE_MULTIPLES - 1
-    )
+    gained = np.multiply.outer(failures, np.log(_RATE_MULTIPLES))
+    return np.asarray(gained - np.multiply.outer(expected, _RATE_MULTIPLES - 1))
 
 
 def _mixture(logarithms: NDArray[np.float64]) -> NDArray[np.float64]:

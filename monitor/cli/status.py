@@ -1,6 +1,7 @@
 """`safemon status`: the verdict, from a store or from a daemon."""
 
 import os
+from datetime import UTC, datetime
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
@@ -10,7 +11,7 @@ import typer
 from analysis.errors import InputError
 from monitor.api import assess_project
 from monitor.cli.options import DbOption, JsonOption
-from monitor.cli.output import EXIT_NOT_MET, print_json
+from monitor.cli.output import EXIT_NOT_MET, print_json, print_warning
 from monitor.cli.status_text import print_status
 
 
@@ -58,6 +59,8 @@ def command(
         document, claims = fetch_status(url, query, os.environ.get("SAFEMON_TOKEN")), dict[str, str]()
     else:
         document, claims = _from_store(project or _project_here(), db, at, rates, intervals)
+    if at and datetime.fromisoformat(document["as_of"]).date() > datetime.now(UTC).date():
+        print_warning(f"--at {at} is in the future: this judges today's evidence, and is no forecast")
     if json:
         print_json(document)
     else:

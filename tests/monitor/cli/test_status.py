@@ -31,6 +31,10 @@ def test_with_no_store_yet_it_says_so_and_makes_none(project):
     assert set(project.parent.iterdir()) == before
 
 
+def test_a_day_in_the_future_is_said_to_be_no_forecast(project):
+    assert "is no forecast" in safemon("status", project, "--at", "2205-01-01").stderr
+
+
 def test_a_breach_exits_with_1_and_names_what_rests_on_it(breached):
     text = safemon("status", cwd=breached.parent, expect=1).stdout
     for expected in (
