@@ -1,7 +1,5 @@
 """Reads a mapping file, and refuses what could be known to fail before any row is seen."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +10,7 @@ from adapters.formats.mapping.schema import KeysSpec, LookupSpec, MappingSpec, T
 from adapters.formats.tables.cells import CellReader, Locale
 from adapters.formats.tables.times import find_zone
 from adapters.formats.yaml_document import YamlDocument, load_yaml
-from analysis.errors import InputError, KeyPath
+from analysis.errors import InputError, KeyPath, placed
 from analysis.units import parse_duration, parse_number
 from contracts.events.event import EVENT_KEYS, MODES, OWN_KEYS, RESULTS, SHARED_KEYS
 from contracts.events.parse import parse_event
@@ -37,16 +35,8 @@ def load_mapping(path: Path | str) -> Mapping:
         return _Loader(document).mapping()
 
 
-@contextmanager
-def _at(*keys: str | int) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(error.cause, at=keys) from None
-
-
 def _expression(text: str | None, at: KeyPath) -> Expression | None:
-    with _at(*at):
+    with placed(at=at):
         return None if text is None else parse_expression(text)
 
 
@@ -54,7 +44,7 @@ class _Loader:
     def __init__(self, document: YamlDocument) -> None:
         self._document = document
         self._spec = spec = document.validate(MappingSpec)
-        with _at("timezone"):
+        with placed(at=("timezone",)):
             zone = find_zone(document.written(("timezone",))) if spec.timezone else None
         self._locale = Locale(zone, spec.date_order, spec.decimal)
         self._cells = CellReader(Locale(zone, spec.date_order))
@@ -112,7 +102,7 @@ class _Loader:
             raise InputError(f"{error.cause}; to read a column, write {{column: {value}}}", at=at) from None
 
     def _constant(self, key: str, value: object, at: KeyPath) -> object:
-        with _at(*at):
+        with placed(at=at):
             if isinstance(value, dict | list):
                 raise InputError("expected a single value")
             if value is None:
@@ -138,11 +128,11 @@ class _Loader:
     def _lookup(self, key: str, at: KeyPath) -> Lookup:
         spec = self._document.validate(LookupSpec, at)
         _check_options(key, spec, at)
-        with _at(*at, "in"):
+        with placed(at=(*at, "in")):
             hours_per_unit = parse_duration(f"1 {spec.unit}") if spec.unit else None
         values: dict[str, object] = {}
         for written, meant in (spec.values or {}).items():
-            with _at(*at, "values", written):
+            with placed(at=(*at, "values", written)):
                 if folded(written) in values:
                     raise InputError("is listed twice; letter case makes no difference")
             values[folded(written)] = self._translation(key, meant, (*at, "values", written))
