@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from adapters.formats.json_text import to_json
+from monitor.project_store import reading_store
 
 if TYPE_CHECKING:
     from adapters.assessment import Assessment
@@ -44,7 +45,6 @@ def assess_project(
     from adapters.assessment import assess
     from adapters.formats.project_file import load_design
     from contracts.verdict.questions import parse_day, parse_what_if
-    from monitor.cli.reading import reading_store
 
     day = None if at is None else parse_day(at)
     design = load_design(project)

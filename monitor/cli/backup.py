@@ -6,8 +6,9 @@ from typing import Annotated
 import typer
 
 from analysis.errors import InputError
-from monitor.cli.options import DbOption, JsonOption, ProjectArgument, store_location
+from monitor.cli.options import DbOption, JsonOption, ProjectArgument
 from monitor.cli.output import print_json, print_line
+from monitor.project_store import store_location
 
 
 def command(

@@ -16,6 +16,7 @@ from analysis.errors import InputError
 from monitor.cli.options import DbOption, ProjectArgument
 from monitor.cli.output import print_json, print_line, print_warning
 from monitor.cli.overwriting import spare_database, spare_likely_project_files
+from monitor.project_store import reading_store
 
 if TYPE_CHECKING:
     from contracts.records import Record
@@ -48,7 +49,6 @@ def command(
     Example: safemon export project.yaml -o evidence.jsonl
     """
     from analysis.figures import counted
-    from monitor.cli.reading import reading_store
 
     as_csv = file_format is Format.CSV if file_format else bool(output and output.suffix.lower() == ".csv")
     write = _write_table if as_csv else _write_lines

@@ -9,8 +9,9 @@ import typer
 
 from analysis.errors import placed
 from monitor.cli.import_text import print_summary
-from monitor.cli.options import DbOption, JsonOption, ProjectArgument, store_location
+from monitor.cli.options import DbOption, JsonOption, ProjectArgument
 from monitor.cli.output import print_json, print_warning, progress
+from monitor.project_store import store_location
 
 _TABLES = "How a table is written"
 _STANDARD_INPUT = Path("/dev/stdin")

@@ -5,8 +5,6 @@ from typing import Annotated
 
 import typer
 
-from analysis.errors import InputError
-
 ProjectArgument = Annotated[Path, typer.Argument(metavar="PROJECT", help="The project file.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON in place of text.")]
 NodeLimitOption = Annotated[
@@ -26,9 +24,3 @@ DbOption = Annotated[
         help="A SQLite file or a postgresql:// URL. Default: safemon.db beside the project.",
     ),
 ]
-
-
-def store_location(project: Path, db: str | None) -> str:
-    if db == ":memory:":
-        raise InputError("a store in memory would lose every event; give a file's path", place="--db")
-    return db or str(project.parent / "safemon.db")

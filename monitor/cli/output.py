@@ -1,7 +1,6 @@
 """Results go to standard output; errors, warnings and progress to standard error."""
 
 import logging
-import re
 import shutil
 import sys
 import textwrap
@@ -11,19 +10,14 @@ from contextlib import contextmanager
 
 from adapters.formats.json_text import to_json
 from analysis.progress import Progress
+from monitor.printable import printable
 
 EXIT_NOT_MET = 1
 EXIT_BAD_INPUT = 2
 
-_CONTROL_CHARACTERS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 _PIPED_WIDTH = 200
 _READABLE_WIDTH = 110
 _PROGRESS_LINE_SECONDS = 10
-
-
-def printable(text: str) -> str:
-    """`text` with its control characters spelled out, so that a user's text cannot steer the terminal."""
-    return _CONTROL_CHARACTERS.sub(lambda found: ascii(found.group())[1:-1], text)
 
 
 def print_json(document: object) -> None:

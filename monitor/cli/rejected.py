@@ -8,6 +8,8 @@ import typer
 
 from monitor.cli.options import DbOption, JsonOption, ProjectArgument
 from monitor.cli.output import print_json, print_line, print_paragraph
+from monitor.printable import one_line
+from monitor.project_store import reading_store
 
 _PAYLOAD_SHOWN = 200
 
@@ -27,7 +29,6 @@ def command(
     from adapters.assessment import assess
     from adapters.formats.project_file import load_design
     from adapters.uncounted import uncounted_document
-    from monitor.cli.reading import reading_store
 
     design = load_design(project)
     with reading_store(project, db) as store:
@@ -63,10 +64,10 @@ def _print_rejects(rejects: Listed, total: int) -> None:
             else "",
             "MAY REPORT A FAILURE" if reject["failure_report"] else "",
         )
-        print_line("  " + _one_line("  ".join(filter(None, (reject["ref"], *facts)))))
-        print_paragraph(_one_line(reject.get("reason", "")), indent=4)
+        print_line("  " + one_line("  ".join(filter(None, (reject["ref"], *facts)))))
+        print_paragraph(one_line(reject.get("reason", "")), indent=4)
         if payload := reject.get("payload"):
-            print_line("    " + _one_line(payload[:_PAYLOAD_SHOWN]) + "..." * (len(payload) > _PAYLOAD_SHOWN))
+            print_line("    " + one_line(payload[:_PAYLOAD_SHOWN]) + "..." * (len(payload) > _PAYLOAD_SHOWN))
     print_line()
 
 
@@ -75,7 +76,7 @@ def _print_events(title: str, events: Listed, total: int) -> None:
         return
     print_line(_heading(title, len(events), total))
     for reason in dict.fromkeys(event["reason"] for event in events):
-        print_paragraph(_one_line(reason) + ":", indent=2)
+        print_paragraph(one_line(reason) + ":", indent=2)
         for event in events:
             if event["reason"] == reason:
                 facts = (
@@ -85,7 +86,7 @@ def _print_events(title: str, events: Listed, total: int) -> None:
                     event["summary"],
                 )
                 print_line(
-                    "    " + _one_line("  ".join(facts) + (f"  id {event['id']}" if "id" in event else ""))
+                    "    " + one_line("  ".join(facts) + (f"  id {event['id']}" if "id" in event else ""))
                 )
     print_line()
 
@@ -94,7 +95,3 @@ def _heading(title: str, shown: int, total: int) -> str:
     return (
         f"{title} ({total:,})" if shown >= total else f"{title} ({shown:,} of {total:,}; --limit shows more)"
     )
-
-
-def _one_line(text: str) -> str:
-    return text.replace("\n", "\\n")

@@ -11,6 +11,7 @@ from analysis.spelling import suggestion
 from monitor.cli.options import DbOption, JsonOption, ProjectArgument
 from monitor.cli.output import print_json, print_line
 from monitor.cli.overwriting import spare_project_files
+from monitor.project_store import reading_store
 
 if TYPE_CHECKING:
     from contracts.design.design import Design
@@ -46,7 +47,6 @@ def command(
     from adapters.formats.project_file import load_design
     from adapters.web.report import gsn_report, html_report, svg_report
     from adapters.web.wording import headline
-    from monitor.cli.reading import reading_store
 
     design = load_design(project)
     _check_against(design, project, output, hazard)

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from analysis.errors import InputError
-from monitor.cli.options import DbOption, JsonOption, ProjectArgument, store_location
+from monitor.cli.options import DbOption, JsonOption, ProjectArgument
 from monitor.cli.output import print_json, print_line, print_paragraph
+from monitor.project_store import reading_store, store_location
 
 if TYPE_CHECKING:
     from contracts.reviews import Review
@@ -47,7 +48,6 @@ def command(
 
 def _listed(project: Path, db: str | None) -> "list[Review]":
     from adapters.formats.project_file import load_design
-    from monitor.cli.reading import reading_store
 
     load_design(project)
     with reading_store(project, db) as store:
@@ -55,10 +55,9 @@ def _listed(project: Path, db: str | None) -> "list[Review]":
 
 
 def _closed(project: Path, db: str | None, names: list[str], by: str, reason: str) -> "list[Review]":
-    from adapters.store.store import Mode, open_store
-
     from adapters.assessment import close_reviews
     from adapters.formats.project_file import load_design
+    from adapters.store.store import Mode, open_store
 
     design = load_design(project)
     with open_store(store_location(project, db), Mode.WRITE) as store:

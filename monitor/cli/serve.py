@@ -8,8 +8,9 @@ from typing import Annotated
 from analysis.errors import InputError
 from monitor.cli import network_options as network
 from monitor.cli.network_options import EMBEDDED_BROKER, OWN_BROKER, setting
-from monitor.cli.options import DbOption, NodeLimitOption, ProjectArgument, store_location
+from monitor.cli.options import DbOption, NodeLimitOption, ProjectArgument
 from monitor.cli.process_list import hide_passwords
+from monitor.project_store import store_location
 
 _TokenFile = Annotated[
     Path | None, setting("--token-file", "FILE", "Holds the token that writes need. Or set SAFEMON_TOKEN.")

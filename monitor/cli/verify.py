@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from monitor.cli.options import DbOption, JsonOption, ProjectArgument, store_location
+from monitor.cli.options import DbOption, JsonOption, ProjectArgument
 from monitor.cli.output import EXIT_NOT_MET, print_json, print_line, progress
+from monitor.project_store import store_location
 
 if TYPE_CHECKING:
     from adapters.store.verification import Verification

@@ -3,7 +3,7 @@
 import logging
 import time
 
-from monitor.cli.output import printable
+from monitor.printable import one_line
 
 
 class _OneLine(logging.Formatter):
@@ -12,7 +12,7 @@ class _OneLine(logging.Formatter):
     converter = staticmethod(time.gmtime)
 
     def formatMessage(self, record: logging.LogRecord) -> str:
-        return printable(super().formatMessage(record)).replace("\n", "\\n")
+        return one_line(super().formatMessage(record))
 
 
 def log_to_stderr(level: int = logging.INFO) -> None:
