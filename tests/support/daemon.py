@@ -3,7 +3,6 @@
 import json
 import os
 import re
-import shutil
 import signal
 import subprocess
 import threading
@@ -15,7 +14,7 @@ import httpx
 from paho.mqtt import client as paho
 from prometheus_client.parser import text_string_to_metric_families
 
-from tests.support.product import AGV, SAFEMON
+from tests.support.product import AGV, SAFEMON, copy_of_agv
 from tests.support.servers import free_port, wait_until
 
 TOKEN = "token-for-tests"
@@ -39,7 +38,7 @@ def exposure(name, hours=1, **keys):
 
 def agv_copy(folder, more=""):
     """The path of a copy of the AGV project, with `more` lines at its end."""
-    path = shutil.copytree(AGV.parent, Path(folder, "agv")) / AGV.name
+    path = copy_of_agv(folder)
     path.write_text(AGV.read_text() + more)
     return path
 
