@@ -14,7 +14,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-_log = logging.getLogger(__name__)
+logger = logging.getLogger(__name__)
 
 _POINTS_PER_INCH = 72
 _SECONDS_ALLOWED = 60
@@ -78,7 +78,7 @@ def lay_out(graphs: tuple[Graph, ...]) -> tuple[Layout, ...] | None:
             check=True,
         )
     except (subprocess.SubprocessError, OSError) as error:
-        _log.warning("Graphviz could not lay out a diagram: %s", error)
+        logger.warning("Graphviz could not lay out a diagram: %s", error)
         return None
     return tuple(map(_layout, graphs, json.loads(done.stdout)))
 

@@ -43,7 +43,7 @@ _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}|[ƒ‚†‡ˆ˜¤¦¨¬¯¸\ufffd]|
 _UTF8_READ_AS_WESTERN = re.compile(rb"[\xc2\xc3\xc5][\x80-\xbf]|\xe2[\x80-\xbf]{2}")
 _REMEDY = "save the file as UTF-8"
 
-_log = logging.getLogger(__name__)
+logger = logging.getLogger(__name__)
 
 
 def read_text(path: Path | str, *, max_bytes: int = MAX_TEXT_BYTES) -> str:
@@ -165,4 +165,4 @@ def _reads_as_western(file: BinaryIO) -> bool:
 
 @cache
 def _warn_once(message: str) -> None:
-    _log.warning("%s", message)
+    logger.warning("%s", message)

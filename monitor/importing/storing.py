@@ -17,7 +17,7 @@ from monitor.importing.staging import Report, Staged
 
 _COUNTS = ("stored", "duplicate", "withdrawn", "rejected")
 
-_log = logging.getLogger(__name__)
+logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ def store_staged(stage: Staged, design: Design, location: str, batch: Batch, rep
         try:
             return _store_and_judge(stage, design, store, batch, report)
         except (StoreUnavailable, KeyboardInterrupt):
-            _log.warning(
+            logger.warning(
                 "part of the import may be stored, as batch %s; run it again to add the rest", batch.id
             )
             raise

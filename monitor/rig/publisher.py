@@ -27,7 +27,7 @@ _PATIENCE_SECONDS = 60
 # The event names its asset, so the topic need only be one that every broker takes.
 _UNFIT_FOR_A_TOPIC_LEVEL = re.compile(r"[/+#*>\s\x00-\x1f\x7f-\x9f]")
 
-_log = logging.getLogger(__name__)
+logger = logging.getLogger(__name__)
 
 
 def check_topic(template: str) -> None:
@@ -75,7 +75,7 @@ class _Publisher:
                 if time.monotonic() - max(self._confirmed_at, self._next_due()) > _PATIENCE_SECONDS:
                     cause = f"the broker is gone ({error}); run the rig again, as repeats count once"
                     raise InputError(cause, place=self._broker.url) from None
-                _log.warning("%s: %s; trying again", self._broker.url, error)
+                logger.warning("%s: %s; trying again", self._broker.url, error)
                 await asyncio.sleep(2)
 
     async def _connect(self, stack: AsyncExitStack) -> aiomqtt.Client:

@@ -15,7 +15,7 @@ from contracts.events.parse import parse_event
 from contracts.records import StoredEvent
 from monitor.rig.simulation import Timed
 
-_log = logging.getLogger(__name__)
+logger = logging.getLogger(__name__)
 
 
 class Replay:
@@ -32,7 +32,7 @@ class Replay:
                 refusals, example = refusals + 1, example or refusal
         if refusals:
             message = "a daemon will reject %s that only `safemon import` takes; the first: %s"
-            _log.warning(message, counted(refusals, "event"), example)
+            logger.warning(message, counted(refusals, "event"), example)
         if last < self._first:
             raise InputError("holds no event to replay", place=str(path))
         self.hours = (last - self._first) / 3600

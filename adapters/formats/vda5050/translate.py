@@ -39,7 +39,7 @@ from contracts.project.mqtt import Vda5050
 
 MAX_VEHICLES_ON_A_TOPIC = 1000
 
-_log = LimitedLog(logging.getLogger(__name__))
+logger = LimitedLog(logging.getLogger(__name__))
 
 
 @dataclass(frozen=True)
@@ -129,7 +129,7 @@ def _is_believable(time: float, arrival: float) -> bool:
 def _warn_if_far_behind(vehicle: Vehicle, state: State) -> None:
     """A little behind is a repeat. Far behind may be a clock that was set back, which hides failures."""
     if vehicle.newest is not None and vehicle.newest - state.time > LONGEST_GAP_SECONDS:
-        _log.warning(
+        logger.warning(
             "ignored a state of %s dated %s, before its newest of %s; check the vehicle's clock",
             state.asset,
             format_time(state.time),
