@@ -42,3 +42,9 @@ def test_an_idle_asset_does_not_raise_the_correction():
     # Eight failures on one of two assets: 2 / 256 is within 1 %, where 3 / 256 is not.
     assert outliers({"a": 8}, {"a": 1.0, "b": 1.0, "idle": 0.0}) == ["a"]
     assert outliers({"a": 7}, {"a": 1.0, "b": 1.0, "idle": 0.0}) == []
+
+
+def test_the_level_is_one_in_a_hundred():
+    # A lone failure falls on an asset with the probability of its share, and two assets double that.
+    assert outliers({"a": 1}, {"a": 49.9, "b": 9950.1}) == ["a"]
+    assert outliers({"a": 1}, {"a": 50.1, "b": 9949.9}) == []

@@ -212,3 +212,8 @@ def test_an_assets_share_adds_up_its_modes_and_its_units():
 
 def test_an_asset_that_has_reported_once_has_no_pace():
     assert pump(hours(100), now=START.timestamp() + 2 * DAY).calendar_hours_to_verify is None
+
+
+def test_a_rate_exactly_at_a_limit_with_endless_digits_breaks_it():
+    design = pumps(hazard={"limit": 2e-3, "interval": 3000})
+    assert pump(hours(3e6), failure(2), design=design).status == "broken"

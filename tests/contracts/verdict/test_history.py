@@ -1,6 +1,7 @@
 import pytest
 
 from adapters.assessment import assess
+from contracts.verdict.days import date_of
 from contracts.verdict.history import history
 from tests.support.verdicts import (
     NOW,
@@ -122,3 +123,7 @@ def test_where_only_tested_hours_count_only_the_last_point_has_bounds():
 
 def test_no_evidence_has_no_history():
     assert points_of(pumps(), "trip") == ()
+
+
+def test_a_moment_before_1970_belongs_to_its_own_day():
+    assert [str(date_of(time)) for time in (-1, 0)] == ["1969-12-31", "1970-01-01"]

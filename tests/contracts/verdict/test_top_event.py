@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import pytest
 
@@ -107,6 +108,7 @@ def test_a_flag_puts_its_nodes_on_watch_and_reaches_the_top_event():
         ([hours(3e6), hours(3e6, component="valve")], ("unproven", "verified", "verified"), "unproven"),
         ([hours(5e6), hours(5e6, component="valve")], ("verified", "verified", "verified"), "verified"),
         ([hours(1e8), failure(component="valve")], ("broken", "verified", "broken"), "broken"),
+        ([failure()], ("broken", "broken", "no_data"), "broken"),
         (
             [hours(1e8), hours(1e8, component="valve"), failure(component="unknown")],
             ("unproven", "unproven", "unproven"),
@@ -268,3 +270,11 @@ def test_a_remedy_starts_with_no_hours_and_no_pace():
 def test_a_part_assumed_never_to_fail_keeps_even_a_limit_of_zero():
     judged = verdict(two_parts(hazard={"limit": 1e-5}), what_if=WhatIf(rates={"pump": 0.0}))
     assert (judged.contract("trip/pump").limit, judged.contract("trip/pump").status) == (0, "unproven")
+
+
+def test_a_bound_that_equals_the_limit_verifies():
+    top, part = verdict(pumps(), hours(1e7)).contracts
+    tight = pumps(hazard={"limit": top.bound})
+    tight = replace(tight, contracts=(tight.contracts[0], replace(tight.contracts[1], limit=part.bound)))
+    contracts = verdict(tight, hours(1e7)).contracts
+    assert [(each.bound == each.limit, each.status) for each in contracts] == [(True, "verified")] * 2
