@@ -89,9 +89,9 @@ def test_a_proof_test_before_1970_learns_of_a_later_reading_too(store):
     query = EvidenceQuery(proof_tested=frozenset({"lidar"}))
     for each in (
         event("meter", time="1969-01-01", hours=0, live=False),
-        event("proof_test", time="1969-01-04", component="lidar", result="pass", live=False),
-        event("meter", time="1969-01-05", hours=20, live=False),
+        event("proof_test", time="1969-01-01T03:00Z", component="lidar", result="pass", live=False),
+        event("meter", time="1969-01-01T04:00Z", hours=2, live=False),
     ):
         store.write([each], arrival=NOW)
     (latest,) = store.evidence(query).periods[None].tests["lidar"]
-    assert latest.hours_before == {(WHOLE_ASSET, ""): 15}
+    assert latest.hours_before == {(WHOLE_ASSET, ""): 1.5}
