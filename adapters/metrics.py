@@ -12,8 +12,8 @@ from prometheus_client.registry import Collector
 
 from adapters.installed_version import installed_version
 from adapters.intake_health import IntakeHealth
+from analysis.time_units import SECONDS_PER_HOUR
 from contracts.argument.trace import NodeState
-from contracts.evidence import SECONDS_PER_HOUR
 from contracts.verdict.results import (
     FLAGS,
     STATUSES_WORST_FIRST,

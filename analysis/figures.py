@@ -2,7 +2,11 @@
 
 import math
 
-_HOURS_PER_YEAR = 8760
+from analysis.time_units import (
+    HOURS_PER_DAY,
+    HOURS_PER_YEAR,
+)
+
 _LARGE_WORDS = ((1e9, "billion"), (1e6, "million"))
 
 
@@ -34,8 +38,8 @@ def amount(value: float) -> str:
 
 def calendar_time(hours: float) -> str:
     """A span of calendar hours in the unit that suits it: 5 hours, 12 days, 3.4 years."""
-    for size, unit in ((_HOURS_PER_YEAR, "year"), (24, "day")):
-        if hours >= 2 * size or hours == size == _HOURS_PER_YEAR:
+    for size, unit in ((HOURS_PER_YEAR, "year"), (HOURS_PER_DAY, "day")):
+        if hours >= 2 * size or hours == size == HOURS_PER_YEAR:
             return counted(hours / size, unit)
     return counted(hours, "hour") if hours >= 1 else counted(60.0 * hours, "minute")
 

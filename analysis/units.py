@@ -9,19 +9,22 @@ from pydantic import BeforeValidator, WithJsonSchema
 
 from analysis.errors import InputError
 from analysis.phrases import shortened
-
-HOURS_PER_YEAR = 8760.0
+from analysis.time_units import (
+    HOURS_PER_MONTH,
+    HOURS_PER_YEAR,
+    SECONDS_PER_HOUR,
+)
 
 _HOURS_IN = {
     spelling: hours
     for spellings, hours in (
         ("ms millisecond milliseconds", 1 / 3_600_000),
-        ("s sec secs second seconds", 1 / 3600),
+        ("s sec secs second seconds", 1 / SECONDS_PER_HOUR),
         ("min mins minute minutes", 1 / 60),
         ("h hr hrs hour hours", 1.0),
         ("d day days", 24.0),
         ("w wk wks week weeks", 168.0),
-        ("mo mos mon month months", HOURS_PER_YEAR / 12),
+        ("mo mos mon month months", HOURS_PER_MONTH),
         ("a y yr yrs year years annum", HOURS_PER_YEAR),
     )
     for spelling in spellings.split()

@@ -15,8 +15,6 @@ from contracts.reviews import Review
 
 AssetPatterns = tuple[str, ...]
 ALL_ASSETS: AssetPatterns = ("*",)
-SECONDS_PER_HOUR = 3600
-SECONDS_PER_DAY = 86_400
 
 
 @dataclass(frozen=True)

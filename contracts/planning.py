@@ -10,7 +10,7 @@ from scipy.special import gammainc, gammaincc
 from analysis.figures import amount, calendar_time
 from analysis.measures.search import crossing, rounded
 from analysis.rates.bounds import hours_to_verify
-from analysis.units import HOURS_PER_YEAR
+from analysis.time_units import HOURS_PER_YEAR
 from contracts.design.contract import Contract
 from contracts.design.design import Design
 from contracts.design.hazard import HazardDesign

@@ -14,7 +14,8 @@ from adapters.store.journal import Journal
 from adapters.store.ledger import Ledger
 from adapters.store.reject_log import RejectLog
 from adapters.store.state import recall
-from contracts.evidence import SECONDS_PER_DAY, Evidence, EvidenceQuery, HoursKind, ReportKind
+from analysis.time_units import SECONDS_PER_DAY
+from contracts.evidence import Evidence, EvidenceQuery, HoursKind, ReportKind
 from contracts.records import (
     Batch,
     ProjectVersion,

@@ -7,9 +7,9 @@ from typing import Any
 
 from adapters.store.database import Database, column_names
 from adapters.store.event_log import Standing
+from analysis.time_units import SECONDS_PER_DAY
 from contracts.events import limits
 from contracts.events.rejects import Reject
-from contracts.evidence import SECONDS_PER_DAY
 from contracts.records import StoredReject
 
 _COLUMNS = (

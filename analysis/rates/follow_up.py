@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 from scipy.special import gammaincinv
 
-from analysis.units import HOURS_PER_YEAR
+from analysis.time_units import (
+    HOURS_PER_MONTH,
+)
 
-HOURS_PER_MONTH = HOURS_PER_YEAR / 12
 ALLOWED_INTERVALS = tuple(months * HOURS_PER_MONTH for months in (1, 2, 3, 4, 6, 9, 12, 18, 24, 36, 48))
 _LOWEST_CONSERVATIVE_RATE = 5e-7
 

@@ -1,5 +1,7 @@
 """The stated limits on what a sender may send. All lie well above real use."""
 
+from analysis.time_units import SECONDS_PER_DAY
+
 MAX_PAYLOAD_BYTES = 4 * 2**20
 MAX_ARRAY_LENGTH = 10_000
 MAX_NESTING = 32
@@ -15,7 +17,7 @@ MAX_SEQ = 2**63 - 1
 MAX_HOURS = 1e15
 MAX_LIVE_HOURS_PER_ASSET = 8784
 
-MAX_SECONDS_AHEAD = 86_400
+MAX_SECONDS_AHEAD = SECONDS_PER_DAY
 EARLIEST_LIVE_TIME = 946_684_800
 """The start of 2000. A device that says less has a clock that was never set."""
 

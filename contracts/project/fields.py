@@ -7,6 +7,9 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from pydantic.json_schema import JsonSchemaValue
 from pydantic_core import CoreSchema
 
+from analysis.time_units import (
+    SECONDS_PER_HOUR,
+)
 from analysis.units import Duration, Rate
 
 _Item = TypeVar("_Item")
@@ -65,7 +68,7 @@ def _not_too_long(hours: float) -> float:
 
 
 def _not_too_short(hours: float) -> float:
-    if hours < 1 / 3600:
+    if hours < 1 / SECONDS_PER_HOUR:
         raise ValueError("must be at least 1 second")
     return hours
 

@@ -6,9 +6,14 @@ Times and hours are whole microseconds here, so that sums are exact and their or
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
+from analysis.time_units import (
+    HOURS_PER_DAY,
+    SECONDS_PER_HOUR,
+)
+
 SECOND = 1_000_000
-HOUR = 3600 * SECOND
-DAY = 24 * HOUR
+HOUR = SECONDS_PER_HOUR * SECOND
+DAY = HOURS_PER_DAY * HOUR
 
 Reading = Sequence[float]
 """Begins with a meter's time in Unix seconds and its hours. Readings of one moment are taken lowest first."""

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from math import ceil, inf
 from typing import NamedTuple
 
+from analysis.time_units import SECONDS_PER_HOUR
 from contracts.events.event import Event
-from contracts.evidence import SECONDS_PER_HOUR
 from contracts.totals.credits import DAY, SECOND, Credit, Reading, daily_shares, exposure_credit, meter_credit
 
 NEVER = 2**62

@@ -2,13 +2,13 @@
 
 from analysis.figures import calendar_time, figure
 from analysis.rates.follow_up import (
-    HOURS_PER_MONTH,
     GammaBelief,
     allowed_interval,
     conservative_rate,
     proposed_interval,
     supported_interval,
 )
+from analysis.time_units import HOURS_PER_MONTH
 from contracts.verdict.results import BasicEventVerdict, ComponentAdvice
 from contracts.verdict.top_event import LiveHazard
 

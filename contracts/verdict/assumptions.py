@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from analysis.figures import calendar_time, counted
 from analysis.rates.bounds import share_bounds
 from analysis.rates.outliers import outliers
-from contracts.evidence import SECONDS_PER_HOUR, Coincidence
+from analysis.time_units import SECONDS_PER_HOUR
+from contracts.evidence import Coincidence
 from contracts.verdict.days import date_of
 from contracts.verdict.matching import DANGEROUS, counted_as
 from contracts.verdict.proof_tests import overdue_assets

@@ -7,9 +7,10 @@ from dataclasses import replace
 
 from analysis.figures import amount, calendar_time, counted, figure
 from analysis.rates.bounds import hours_to_verify, observed_rate, upper_bound
+from analysis.time_units import SECONDS_PER_DAY, SECONDS_PER_HOUR
 from contracts.design.contract import Contract
 from contracts.design.design import Design
-from contracts.evidence import SECONDS_PER_DAY, SECONDS_PER_HOUR, Evidence, Stream
+from contracts.evidence import Evidence, Stream
 from contracts.verdict.alarms import alarms, evidence_against, in_source, is_broken, is_confirmed, reaches
 from contracts.verdict.assumptions import assumption_findings, field_coverage, injection_coverage
 from contracts.verdict.doubts import record_doubts

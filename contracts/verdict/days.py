@@ -2,7 +2,7 @@
 
 from datetime import date, timedelta
 
-from contracts.evidence import SECONDS_PER_DAY
+from analysis.time_units import SECONDS_PER_DAY
 
 _EPOCH = date(1970, 1, 1)
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from analysis.figures import calendar_time, counted
-from contracts.evidence import SECONDS_PER_HOUR
+from analysis.time_units import SECONDS_PER_HOUR
 from contracts.verdict.days import date_of
 from contracts.verdict.matching import takes
 from contracts.verdict.results import Finding, Unmatched

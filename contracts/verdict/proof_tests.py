@@ -4,7 +4,8 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
-from contracts.evidence import SECONDS_PER_HOUR, HoursKind, LatestTest, Stream
+from analysis.time_units import SECONDS_PER_HOUR
+from contracts.evidence import HoursKind, LatestTest, Stream
 from contracts.project.project import Project
 from contracts.verdict.matching import hours_weight
 

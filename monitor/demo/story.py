@@ -10,13 +10,14 @@ from rich.text import Text
 from adapters.assessment import Assessment
 from adapters.web.links import PageLinks
 from analysis.figures import amount, counted, figure
-from analysis.units import HOURS_PER_YEAR
+from analysis.time_units import (
+    HOURS_PER_MONTH,
+)
 from contracts.verdict.results import BasicEventVerdict
 from monitor.daemon.run import Ready
 from monitor.rig.scenario import Scenario
 
 _CONTRACT = "obstacle-detection/lidar"
-_HOURS_PER_MONTH = HOURS_PER_YEAR / 12
 _LABEL_WIDTH = 21
 _COLOURS = {"BROKEN": "bold red", "CONFIRMED": "bold red", "challenged": "red", "affected": "yellow"}
 
@@ -27,7 +28,7 @@ class Story:
         self._console = Console(highlight=False, soft_wrap=True)
         self._width = max(60, min(100, shutil.get_terminal_size().columns))
         units = len(scenario.components["lidar"].units)
-        self._lidar_hours_a_month = scenario.fleet.size * scenario.fleet.duty * units * _HOURS_PER_MONTH
+        self._lidar_hours_a_month = scenario.fleet.size * scenario.fleet.duty * units * HOURS_PER_MONTH
         self._url = ""
         self._month = 1
         self._month_told = 0

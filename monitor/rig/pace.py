@@ -3,6 +3,9 @@
 from collections.abc import Iterable, Iterator
 
 from analysis.errors import InputError, placed
+from analysis.time_units import (
+    SECONDS_PER_HOUR,
+)
 from analysis.units import parse_duration
 from monitor.rig.simulation import Timed
 
@@ -13,7 +16,7 @@ def parse_seconds(over: str) -> float:
         hours = parse_duration(over)
     if hours and over.strip()[-1].isdigit():
         raise InputError(f"give a unit, as in {over}s or {over}min", place="--over")
-    return hours * 3600
+    return hours * SECONDS_PER_HOUR
 
 
 def paced(events: Iterable[Timed], hours: float, seconds: float) -> Iterator[Timed]:

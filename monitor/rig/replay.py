@@ -9,6 +9,9 @@ from adapters.formats.payload import decode_json
 from adapters.formats.text import open_text
 from analysis.errors import InputError
 from analysis.figures import counted
+from analysis.time_units import (
+    SECONDS_PER_HOUR,
+)
 from contracts.events.event import Event
 from contracts.events.limits import MAX_PAYLOAD_BYTES
 from contracts.events.parse import parse_event
@@ -35,13 +38,13 @@ class Replay:
             logger.warning(message, counted(refusals, "event"), example)
         if last < self._first:
             raise InputError("holds no event to replay", place=str(path))
-        self.hours = (last - self._first) / 3600
+        self.hours = (last - self._first) / SECONDS_PER_HOUR
 
     def events(self, source: str | None) -> Iterator[Timed]:
         """With their own times, and as from `source`; None keeps the source of each."""
         for event in self._events():
             fields = event.other_fields() | event.fields() | ({"source": source} if source else {})
-            yield (event.time - self._first) / 3600, fields
+            yield (event.time - self._first) / SECONDS_PER_HOUR, fields
 
     def _refusal_when_live(self, event: Event) -> str:
         """The limits on hours and dates are tighter over MQTT than in a file."""

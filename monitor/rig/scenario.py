@@ -11,7 +11,11 @@ from adapters.formats.yaml_document import load_yaml
 from analysis.errors import InputError
 from analysis.figures import amount
 from analysis.spelling import suggestion
-from analysis.units import HOURS_PER_YEAR, Duration, Number, Probability, Rate
+from analysis.time_units import (
+    HOURS_PER_YEAR,
+    SECONDS_PER_HOUR,
+)
+from analysis.units import Duration, Number, Probability, Rate
 from contracts.events.limits import EARLIEST_LIVE_TIME, MAX_SECONDS_AHEAD
 from contracts.project.fields import (
     LOWER_CASE,
@@ -176,7 +180,7 @@ class Scenario(Section):
 def load_scenario(path: Path, now: float) -> Scenario:
     document = load_yaml(path)
     scenario = document.validate(Scenario)
-    if scenario.start.timestamp() + scenario.duration * 3600 > now + MAX_SECONDS_AHEAD:
+    if scenario.start.timestamp() + scenario.duration * SECONDS_PER_HOUR > now + MAX_SECONDS_AHEAD:
         cause = f"from {scenario.start.date()} this ends in the future; give an earlier start"
         raise InputError(cause, at=("duration",), place=document.place(("duration",)))
     return scenario

@@ -20,8 +20,17 @@ from analysis.fault_tree.expression import MISSION_TIME, OPERATORS, Expression, 
 from analysis.fault_tree.laws import AtFixedTime, Constant, Law, Share
 from analysis.fault_tree.structure import CycleError, inputs_first
 from analysis.spelling import suggestion
+from analysis.time_units import (
+    HOURS_PER_YEAR,
+)
 
-_TO_HOURS = {"hours": 1.0, "hours-1": 1.0, "years": 8760.0, "years-1": 1 / 8760, "fit": 1e-9}
+_TO_HOURS = {
+    "hours": 1.0,
+    "hours-1": 1.0,
+    "years": HOURS_PER_YEAR,
+    "years-1": 1 / HOURS_PER_YEAR,
+    "fit": 1e-9,
+}
 _PLAIN_UNITS = ("bool", "int", "float", "demands")
 _CONVERSION_FACTORS = (8760, 8766, 1e9, 1e-9)
 _NUMBERS = ("float", "int", "bool", "constant")

@@ -9,6 +9,9 @@ from adapters.formats.tables.conventions import Convention
 from adapters.formats.tables.dates import DATE_ORDERS, Spelling, take_apart, utc_offset
 from analysis.errors import InputError
 from analysis.spelling import suggestion
+from analysis.time_units import (
+    SECONDS_PER_DAY,
+)
 from analysis.units import describe_value
 
 _SPREADSHEET_DAY_ZERO = datetime(1899, 12, 30)  # noqa: DTZ001 - a spreadsheet's dates have no zone
@@ -121,7 +124,7 @@ class TimeReader:
     def _counted(self, number: float) -> datetime:
         if _SERIAL_DAYS[0] <= number < _SERIAL_DAYS[1]:
             self._remark("a number is read as a spreadsheet date, in days since 1899-12-30")
-            return self._placed(_SPREADSHEET_DAY_ZERO + timedelta(seconds=round(number * 86_400)))
+            return self._placed(_SPREADSHEET_DAY_ZERO + timedelta(seconds=round(number * SECONDS_PER_DAY)))
         digits = f"{number:.0f}"
         if number == int(number) and _DIGITS_ONLY.fullmatch(digits):
             return self._placed(datetime.fromisoformat(f"{digits[:8]}T{digits[8:] or '00'}"))

@@ -9,6 +9,9 @@ from dataclasses import dataclass
 from hashlib import blake2b
 
 from adapters.formats.vda5050.messages import ActiveError, State
+from analysis.time_units import (
+    SECONDS_PER_HOUR,
+)
 from contracts.events.times import format_time
 
 LONGEST_GAP_SECONDS = 60
@@ -46,7 +49,7 @@ def exposure(vehicle: Vehicle, state: State) -> dict[str, object] | None:
     seconds = round(state.time - vehicle.time, 6)
     if not 0 < seconds <= LONGEST_GAP_SECONDS:
         return None
-    return {"type": "exposure", "since": format_time(vehicle.time), "hours": seconds / 3600}
+    return {"type": "exposure", "since": format_time(vehicle.time), "hours": seconds / SECONDS_PER_HOUR}
 
 
 def diagnostics(
