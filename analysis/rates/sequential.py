@@ -4,7 +4,8 @@ Both mix likelihood ratios for rates θ times the limit, and work in logarithms.
 """
 
 import numpy as np
-from numpy.typing import NDArray
+
+from analysis.arrays import Floats
 
 _RATE_MULTIPLES = np.array([1.25, 1.5, 2, 3, 5, 10, 30, 100, 1000, 10000])
 
@@ -14,15 +15,13 @@ RISING_THRESHOLD = 1000.0
 """A rate within its limit runs, on average, at least this many expected failures before a false flag."""
 
 
-def _log_likelihood_ratios(
-    failures: float | NDArray[np.float64], expected: float | NDArray[np.float64]
-) -> NDArray[np.float64]:
+def _log_likelihood_ratios(failures: float | Floats, expected: float | Floats) -> Floats:
     """log(θ^n · e^(−(θ−1) μ)), with θ on the last axis."""
     gained = np.multiply.outer(failures, np.log(_RATE_MULTIPLES))
     return np.asarray(gained - np.multiply.outer(expected, _RATE_MULTIPLES - 1))
 
 
-def _mixture(logarithms: NDArray[np.float64]) -> NDArray[np.float64]:
+def _mixture(logarithms: Floats) -> Floats:
     with np.errstate(over="ignore"):
         return np.asarray(np.exp(logarithms).mean(axis=-1))
 
@@ -32,7 +31,7 @@ def e_value(failures: int, expected: float) -> float:
     return float(_mixture(_log_likelihood_ratios(float(failures), expected)))
 
 
-def shiryaev_roberts(failures: NDArray[np.float64], expected: NDArray[np.float64]) -> NDArray[np.float64]:
+def shiryaev_roberts(failures: Floats, expected: Floats) -> Floats:
     """The mean over θ, after each day, of R ← (R + m) · θ^n · e^(−(θ−1) m), which starts at 0."""
     log_gain = _log_likelihood_ratios(failures, expected)
     with np.errstate(divide="ignore"):
@@ -40,7 +39,7 @@ def shiryaev_roberts(failures: NDArray[np.float64], expected: NDArray[np.float64
     return _mixture(_recurrence(log_gain, log_added))
 
 
-def _recurrence(log_gain: NDArray[np.float64], log_added: NDArray[np.float64]) -> NDArray[np.float64]:
+def _recurrence(log_gain: Floats, log_added: Floats) -> Floats:
     """log R after each step of R ← R · gain + added.
 
     Two steps make one of the same form, so the series halves at each level. Unlike a running sum of
@@ -58,7 +57,7 @@ def _recurrence(log_gain: NDArray[np.float64], log_added: NDArray[np.float64]) -
     return logs
 
 
-def start_of_rise(failures: NDArray[np.float64], expected: NDArray[np.float64]) -> int | None:
+def start_of_rise(failures: Floats, expected: Floats) -> int | None:
     """The index of the day from which the statistic has stayed at its threshold, if it is there now."""
     quiet = np.flatnonzero(shiryaev_roberts(failures, expected) < RISING_THRESHOLD)
     start = int(quiet[-1]) + 1 if len(quiet) else 0

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from analysis.figures import calendar_time, counted
+from analysis.figures import calendar_time, counted, percent
+from analysis.phrases import listed
 from analysis.rates.bounds import share_bounds
 from analysis.rates.outliers import outliers
 from analysis.time_units import SECONDS_PER_HOUR
@@ -12,7 +13,7 @@ from contracts.verdict.matching import DANGEROUS, counted_as
 from contracts.verdict.proof_tests import overdue_assets
 from contracts.verdict.results import CoverageEstimate, Finding
 from contracts.verdict.tally import Tally
-from contracts.verdict.wording import first_few, listed, percent
+from contracts.verdict.wording import first_few
 
 
 def assumption_findings(tally: Tally, interval: float, coverage: float | None) -> Iterator[Finding]:

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from analysis.figures import amount, calendar_time, counted, figure
+from analysis.figures import amount, calendar_time, counted, figure, percent
 from analysis.rates.bounds import hours_to_verify, observed_rate, upper_bound
 from analysis.time_units import SECONDS_PER_DAY, SECONDS_PER_HOUR
 from contracts.design.contract import Contract
@@ -16,7 +16,7 @@ from contracts.verdict.assumptions import assumption_findings, field_coverage, i
 from contracts.verdict.doubts import record_doubts
 from contracts.verdict.results import LEVELS, AssetShare, BasicEventVerdict, Finding, SourceShare, Status
 from contracts.verdict.tally import Counts, Tally
-from contracts.verdict.wording import multiple, percent, withheld
+from contracts.verdict.wording import multiple, withheld
 
 _WORST_ASSETS = 10
 _RECENT_SECONDS = 30 * SECONDS_PER_DAY

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from analysis.arrays import Floats
 from contracts.evidence import DailySeries, Evidence
 from contracts.project.project import Project
 from contracts.verdict.matching import counted_as, hours_weight
@@ -14,13 +15,13 @@ from contracts.verdict.query import first_day
 
 class DailyCounts(NamedTuple):
     days: NDArray[np.int64]
-    detected: NDArray[np.float64]
+    detected: Floats
     """DD failures, or zeros where the component's `modes` leave them out."""
-    undetected: NDArray[np.float64]
-    hours: NDArray[np.float64]
+    undetected: Floats
+    hours: Floats
 
     @property
-    def failures(self) -> NDArray[np.float64]:
+    def failures(self) -> Floats:
         return self.detected + self.undetected
 
 
@@ -50,7 +51,7 @@ def daily_counts(project: Project, name: str, evidence: Evidence, source: str | 
     return DailyCounts(days[kept], *(_summed(days, part)[kept] for part in (detected, undetected, hours)))
 
 
-def _summed(days: NDArray[np.int64], parts: Iterable[DailySeries]) -> NDArray[np.float64]:
+def _summed(days: NDArray[np.int64], parts: Iterable[DailySeries]) -> Floats:
     total = np.zeros(len(days))
     for part in parts:
         total[np.searchsorted(days, part.days)] += part.amounts

@@ -3,12 +3,13 @@
 from collections.abc import Iterator, Sequence
 
 from analysis.figures import calendar_time, counted
+from analysis.phrases import listed
 from analysis.time_units import SECONDS_PER_HOUR
 from contracts.verdict.days import date_of
 from contracts.verdict.matching import takes
 from contracts.verdict.results import Finding, Unmatched
 from contracts.verdict.tally import Tally
-from contracts.verdict.wording import first_few, listed
+from contracts.verdict.wording import first_few
 
 _DEFAULT_STALE_AFTER_HOURS = 7 * 24
 _TOLERATED_EXCESS_HOURS = 24

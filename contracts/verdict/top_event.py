@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from analysis.errors import InputError
-from analysis.figures import counted
+from analysis.figures import counted, percent
 from analysis.measures.laws import Rates
+from analysis.phrases import listed
 from contracts.design.contract import Contract
 from contracts.design.design import Design
 from contracts.design.hazard import HazardDesign
@@ -15,7 +16,7 @@ from contracts.verdict.alarms import in_source, reaches
 from contracts.verdict.live_rates import assumed_rates, live_rates
 from contracts.verdict.results import FLAGS, LEVELS, BasicEventVerdict, Finding, Status, TopEventVerdict
 from contracts.verdict.tally import Counts, Tally
-from contracts.verdict.wording import listed, multiple, percent, withheld
+from contracts.verdict.wording import multiple, withheld
 
 _CUT_SETS_SHOWN = 10
 
