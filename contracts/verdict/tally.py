@@ -120,8 +120,8 @@ class Tally:
     @property
     def views(self) -> Mapping[str | None, Counts]:
         """The pool, under None, and each source that is only a part of it: alarms look at them all."""
-        parts = {source: counts for source, counts in self.by_source.items() if counts.has_data}
-        return {None: self.pool, **(parts if len(parts) > 1 else {})}
+        parts = [(source, counts) for source, counts in self.by_source.items() if counts.has_data]
+        return dict([(None, self.pool), *(parts if len(parts) > 1 else ())])
 
     @cached_property
     def tested_hours(self) -> float | None:
