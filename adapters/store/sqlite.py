@@ -110,7 +110,7 @@ class Sqlite(Database):
         self._connection.close()
         self._connection = sqlite3.connect(
             uri,
-            self.lock_seconds,
+            timeout=self.lock_seconds,
             isolation_level=None,
             check_same_thread=False,
             cached_statements=256,

@@ -85,7 +85,7 @@ def test_the_readmes_first_command_installs_and_runs_the_demo(checkout, tmp_path
     (scripts / "pip").chmod(0o755)
     (tmp_path / "python3").symlink_to(os.path.realpath(sys.executable))
     settings = {
-        "PATH": os.pathsep.join([str(tmp_path), os.environ["PATH"]]),
+        "PATH": os.pathsep.join([str(tmp_path), os.environ["PATH"], sysconfig.get_path("scripts")]),
         "SAFEMON_LISTEN": f"127.0.0.1:{free_port()}",
         "SAFEMON_MQTT_LISTEN": f"127.0.0.1:{free_port()}",
     }
