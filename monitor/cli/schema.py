@@ -27,7 +27,6 @@ def command(
     Example: safemon schema project > project.schema.json
     """
     from contracts.events.schema import event_schema
-
     from contracts.project.project import Project
 
     schemas = {
