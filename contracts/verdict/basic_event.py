@@ -47,7 +47,8 @@ def judge_basic_event(
     status = _status(contract, tally, bound, findings)
     missing = hours_to_verify(tally.pool.failures, tally.bounded.hours, contract.limit, confidence)
     pace = _pace(tally, now)
-    set_aside = Tally(design.project, tally.name, evidence.periods[None]).all_events - tally.all_events
+    ever = Tally(design.project, tally.name, evidence.periods[None])
+    set_aside = ever.all_events - tally.all_events if tally.component.since else 0
     return BasicEventVerdict(
         id=contract.id,
         kind="basic_event",
@@ -114,11 +115,12 @@ def _status(contract: Contract, tally: Tally, bound: float | None, findings: Seq
 
 def _pace(tally: Tally, now: float) -> float:
     """Unit-hours for each calendar hour: the sum of the mean paces of the streams that reported lately."""
+    lately = now - _RECENT_SECONDS
     return math.fsum(
         part.weight * _mean_pace(stream)
         for part in tally.hours
         for stream in part.streams
-        if stream.last_time > max(stream.first_time, now - _RECENT_SECONDS)
+        if lately < stream.last_time > stream.first_time
     )
 
 

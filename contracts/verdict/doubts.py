@@ -1,6 +1,7 @@
 """Reasons not to trust the records themselves: silence, contradiction, and failures left uncounted."""
 
 from collections.abc import Iterator, Sequence
+from operator import attrgetter
 
 from analysis.figures import calendar_time, counted
 from analysis.phrases import listed
@@ -35,14 +36,14 @@ def uncounted(unmatched: Sequence[Unmatched], rejected_failure_reports: int) -> 
 
 def _stale(tally: Tally, now: float) -> Iterator[Finding]:
     allowed = tally.component.stale_after
-    last = max((stream.last_arrival for stream in tally.streams("field")), default=None)
-    clock = last
+    clock = last = max(map(attrgetter("last_arrival"), tally.streams("field")), default=None)
     if allowed is None:
-        live = [stream.last_arrival for stream in tally.streams() if stream.live]
-        if not live:
+        if not any(stream.live for stream in tally.streams()):
             return
-        # A project that only rigs feed has no field to fall silent, so its rigs are timed instead.
-        allowed, clock = _DEFAULT_STALE_AFTER_HOURS, max(live) if last is None else last
+        allowed = _DEFAULT_STALE_AFTER_HOURS
+        if last is None:
+            # A project that only rigs feed has no field to fall silent, so its rigs are timed instead.
+            clock = max(stream.last_arrival for stream in tally.streams() if stream.live)
     if clock is None or now - clock > allowed * SECONDS_PER_HOUR:
         when = "yet" if last is None else f"since {date_of(last)}, more than {calendar_time(allowed)} ago"
         yield Finding(

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from operator import attrgetter
 
 from analysis.time_units import SECONDS_PER_HOUR
 from contracts.evidence import HoursKind, LatestTest, Stream
@@ -29,17 +30,17 @@ def overdue_assets(
     streams: Iterable[Stream], tests: Iterable[LatestTest], interval: float, per_asset: float | None
 ) -> list[str]:
     """The assets with hours later than `interval` after their last test, or after they were first seen."""
-    first_seen: dict[str, float] = {}
-    last_run: dict[str, float] = {}
-    for stream in streams:
-        first_seen[stream.asset] = min(stream.first_time, first_seen.get(stream.asset, math.inf))
-        if stream.hours > 0:
-            last_run[stream.asset] = max(stream.last_time, last_run.get(stream.asset, -math.inf))
-    tested = {asset: _last_tested(of_asset, per_asset) for asset, of_asset in _by_asset(tests).items()}
+    # Sorted so that, of an asset's streams, the one that matters is written last.
+    by_start = sorted(streams, key=attrgetter("first_time"), reverse=True)
+    counted_from = {stream.asset: stream.first_time for stream in by_start}
+    counted_from |= {asset: _last_tested(of_asset, per_asset) for asset, of_asset in _by_asset(tests).items()}
+    allowed = interval * SECONDS_PER_HOUR
     return sorted(
-        asset
-        for asset, time in last_run.items()
-        if time - tested.get(asset, first_seen[asset]) > interval * SECONDS_PER_HOUR
+        {
+            each.asset
+            for each in by_start
+            if each.last_time - counted_from[each.asset] > allowed and each.hours > 0
+        }
     )
 
 
@@ -60,6 +61,8 @@ def _best_by_unit(values: Iterable[tuple[str, float]], *, default: float) -> tup
 
 
 def _last_tested(tests: Sequence[LatestTest], per_asset: float | None) -> float:
+    if len(tests) == 1:
+        return tests[0].time
     # Of more named units than the asset holds, the longest untested are taken to have been replaced.
     whole, units = _best_by_unit(((test.unit, test.time) for test in tests), default=-math.inf)
     return min(units[: math.ceil(per_asset or 1)], default=whole)

@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 from contracts.events.event import MODES
@@ -83,9 +84,7 @@ class Tally:
         ]
 
     def streams(self, source: str | None = None) -> Iterator[Stream]:
-        for part in self.hours:
-            if source in (None, part.kind.source):
-                yield from part.streams
+        return chain.from_iterable(part.streams for part in self.hours if source in (None, part.kind.source))
 
     def failures(self, source: str | None = None) -> dict[str, int]:
         """By mode, whether or not the component's `modes` count it."""
