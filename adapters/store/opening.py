@@ -26,7 +26,5 @@ def _database_type(location: str) -> type[Database]:
     try:
         from adapters.store.postgres import Postgres
     except ImportError:
-        raise InputError(
-            "PostgreSQL needs an extra: pip install 'safety-contract-monitor[postgres]'"
-        ) from None
+        raise InputError("PostgreSQL needs the extra `postgres`: pip install 'psycopg[binary]'") from None
     return Postgres

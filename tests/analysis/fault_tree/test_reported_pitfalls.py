@@ -1,4 +1,4 @@
-"""What users of other fault-tree tools reported, each worked out by hand."""
+"""What users of other fault-tree tools reported, each with its value worked out."""
 
 import math
 
@@ -21,7 +21,7 @@ from tests.support.open_psa import (
 
 
 def test_a_shared_event_counts_once(tmp_path):
-    """jto888/FaultTree issue 22: multiplying gate by gate gives 0.0361."""
+    """Reported to jto888/FaultTree: multiplying gate by gate gives 0.0361."""
     gates = gate("top", "and", "x y"), gate("x", "or", "a b"), gate("y", "or", "a c")
     assert top_probability(saved(tmp_path, model(*gates, events(a=0.1, b=0.1, c=0.1)))) == pytest.approx(
         0.109
@@ -30,7 +30,7 @@ def test_a_shared_event_counts_once(tmp_path):
 
 @pytest.mark.parametrize(("k", "about"), [(2, 6e-10), (3, 4e-15)])
 def test_a_vote_counts_failures(tmp_path, k, about):
-    """osate/osate2 issue 2927: 2 of 3 would hide a reversed k."""
+    """Reported to osate/osate2: 2 of 3 would hide a reversed k."""
     text = model(gate("top", "atleast", "a b c d", min=k), events(**dict.fromkeys("abcd", 1e-5)))
     exact = sum(math.comb(4, n) * 1e-5**n * (1 - 1e-5) ** (4 - n) for n in range(k, 5))
     found = top_probability(saved(tmp_path, text))
@@ -39,14 +39,14 @@ def test_a_vote_counts_failures(tmp_path, k, about):
 
 
 def test_a_rate_per_year_is_not_taken_per_hour(tmp_path):
-    """rakhimov/scram issue 176."""
+    """Reported to rakhimov/scram."""
     law = tag("exponential", tag("parameter", name="rate"), TIME)
     path = saved(tmp_path, one_event(law, parameter("rate", 0.01, unit="years-1")))
     assert top_probability(path) == pytest.approx(0.00995017, rel=1e-6)
 
 
 def test_an_event_in_every_cut_set_has_an_infinite_risk_reduction_worth(tmp_path):
-    """rakhimov/scram issue 288."""
+    """Reported to rakhimov/scram."""
     text = model(gate("top", "and", "a x"), gate("x", "or", "b c"), events(a=0.1, b=0.2, c=0.3))
     found = importance(*solved(saved(tmp_path, text)))
     assert found["a"].rrw == math.inf
@@ -54,7 +54,7 @@ def test_an_event_in_every_cut_set_has_an_infinite_risk_reduction_worth(tmp_path
 
 
 def test_importance_does_not_depend_on_which_cut_sets_are_listed(tmp_path):
-    """rakhimov/scram issue 206: the events of a long cut set, left off the list, keep their importance."""
+    """Reported to rakhimov/scram: the events of a long cut set, left off the list, keep their importance."""
     rare = {f"e{n}": 0.5 for n in range(25)}
     text = model(gate("top", "or", "a x"), gate("x", "and", " ".join(rare)), events(a=0.1, **rare))
     compiled, q = solved(saved(tmp_path, text))
@@ -64,7 +64,7 @@ def test_importance_does_not_depend_on_which_cut_sets_are_listed(tmp_path):
 
 
 def test_fussell_vesely_is_the_share_of_the_top_that_a_perfect_part_removes(tmp_path):
-    """rakhimov/scram issue 178. For `a`, the rival definitions give 0.03 / 0.084."""
+    """Reported to rakhimov/scram. For `a`, the rival definitions give 0.03 / 0.084."""
     gates = gate("top", "and", "c x"), gate("x", "or", "a b")
     found = importance(*solved(saved(tmp_path, model(*gates, events(a=0.1, b=0.2, c=0.3)))))["a"]
     top, failed, perfect = 0.3 * 0.28, 0.3, 0.3 * 0.2
@@ -74,7 +74,7 @@ def test_fussell_vesely_is_the_share_of_the_top_that_a_perfect_part_removes(tmp_
 
 
 def test_alpha_factors_are_those_for_non_staggered_testing(tmp_path):
-    """rakhimov/scram issue 146. The staggered form would give 0.009 and 0.001."""
+    """Reported to rakhimov/scram. The staggered form would give 0.009 and 0.001."""
     text = model(gate("top", "and", "a b"), group("alpha-factor", "a b", 0.01, [0.9, 0.1]))
     alone, together = 0.01 * 0.9 / 1.1, 0.01 * 2 * 0.1 / 1.1
     assert top_probability(saved(tmp_path, text)) == pytest.approx(together + (1 - together) * alone**2)
