@@ -150,6 +150,6 @@ def test_a_review_links_to_its_contract_only_while_the_project_has_it(store, agv
 @pytest.mark.parametrize(("undetected", "shown"), [(0, False), (2, True)])
 def test_a_percentile_that_has_collapsed_supports_no_interval(store, agv, undetected, shown):
     assessment = assessed(store, agv, HOURS, {**FAILURE, "mode": "DU", "count": undetected})
-    page = Views(assessment, READY).contract(assessment.verdict.contract("obstacle-detection/lidar"), [])
+    page = Views(assessment, READY, NOW).contract(assessment.verdict.contracts[2], ())
     assert "Bayesian DU rate" in page
     assert ("Interval that rate supports" in page) == shown
