@@ -74,10 +74,10 @@ def close_reviews(
     return [replace(review, closure=closure) for review, closure in closures.items()]
 
 
-def failures_behind(store: Store, design: Design, contract_id: str, limit: int) -> list[StoredEvent]:
+def failures_behind(store: Store, assessment: Assessment, contract_id: str, limit: int) -> list[StoredEvent]:
     """The newest of the dangerous failures that a contract counts."""
     hazard, _, component = contract_id.partition("/")
-    evidence = store.evidence(evidence_query(design.project))
+    design, evidence = assessment.design, assessment.evidence
     found = [
         stored
         for name in ([component] if component else design.hazards[hazard].components)
@@ -96,13 +96,11 @@ def _latest_failures(store: Store, tally: Tally, limit: int) -> list[StoredEvent
     ]
 
 
-def unmatched_events(
-    store: Store, design: Design, assessment: Assessment, limit: int
-) -> list[tuple[StoredEvent, str]]:
+def unmatched_events(store: Store, assessment: Assessment, limit: int) -> list[tuple[StoredEvent, str]]:
     """The newest unmatched events, each with its reason; those that withhold `verified` come first."""
 
     def is_unmatched(kind: HoursKind | ReportKind, asset: str) -> bool:
-        return not is_matched(design.project, kind, asset)
+        return not is_matched(assessment.design.project, kind, asset)
 
     found: list[tuple[StoredEvent, str]] = []
     for withholds in (True, False):

@@ -18,7 +18,7 @@ def uncounted_document(store: Store | None, assessment: Assessment, limit: int) 
     if store is None:
         return {"rejected": [], "unmatched": [], "conflicts": [], "totals": totals}
     with store.snapshot():
-        unmatched = unmatched_events(store, assessment.design, assessment, limit)
+        unmatched = unmatched_events(store, assessment, limit)
         return {
             "rejected": [record_document(reject) for reject in store.rejects(limit)],
             "unmatched": [_with_reason(stored, reason) for stored, reason in unmatched],

@@ -37,7 +37,7 @@ def reading_router(backend: Backend) -> APIRouter:
         def newest(store: Store) -> list[StoredEvent]:
             if contract is None:
                 return store.latest_events([*period.reports, *period.streams], limit)
-            return failures_behind(store, assessment.design, contract_in(assessment, contract).id, limit)
+            return failures_behind(store, assessment, contract_in(assessment, contract).id, limit)
 
         return json_response({"events": [record_document(stored) for stored in await backend.read(newest)]})
 

@@ -69,9 +69,9 @@ class _Page:
         contract = views.assessment.verdict.contract(name)
         if contract is None:
             return await _html(request, self._writer, lambda: views.missing("contract", name), status=404)
-        design = views.assessment.design
+        assessment = views.assessment
         views, failures = await self._read(
-            views, lambda s: failures_behind(s, design, name, LATEST_FAILURES), list[StoredEvent]()
+            views, lambda s: failures_behind(s, assessment, name, LATEST_FAILURES), list[StoredEvent]()
         )
         return await _html(request, self._writer, lambda: views.contract(contract, failures))
 

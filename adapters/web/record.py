@@ -21,7 +21,7 @@ class Record:
 def read_record(store: Store, assessment: Assessment) -> Record:
     with store.snapshot():
         return Record(
-            unmatched=unmatched_events(store, assessment.design, assessment, _MOST_LISTED),
+            unmatched=unmatched_events(store, assessment, _MOST_LISTED),
             conflicting=store.conflicting_events(_MOST_LISTED),
             rejects=store.rejects(_MOST_LISTED),
             retractions=store.retractions(),

@@ -35,7 +35,9 @@ def html_report(store: Store | None, design: Design, *, now: float) -> Report:
         assessment = assess(store, design, now=now)
         verdict = assessment.verdict
         contracts = worst_first(verdict.contracts)
-        failures = [failures_behind(store, design, c.id, LATEST_FAILURES) if store else () for c in contracts]
+        failures = [
+            failures_behind(store, assessment, c.id, LATEST_FAILURES) if store else () for c in contracts
+        ]
         record = read_record(store, assessment) if store else Record()
         versions = store.project_versions() if store else []
         batches = store.batches() if store else []

@@ -131,7 +131,7 @@ def test_the_unmatched_events_are_listed_with_possible_failures_first():
     left_over = [failure(asset="b"), hours(3, day(3), asset="b"), hours(2, day(2), component="fan")]
     with store_of(*matched, *left_over) as store:
         assessment = assess(store, design, now=NOW)
-        listed = unmatched_events(store, design, assessment, 10)
+        listed = unmatched_events(store, assessment, 10)
     assert [(each.event.series.asset, each.event.hours) for each, _ in listed] == [
         ("b", None),
         ("b", 3),
